@@ -1,0 +1,32 @@
+"""nbgrader's settings for this course.
+
+`qteach lab` loads them. For plain nbgrader commands, add `--config course/nbgrader_config.py`.
+"""
+
+from pathlib import Path
+
+from sqlalchemy import URL
+
+c = get_config()  # noqa: F821
+
+root = Path(__file__).resolve().parent.parent
+records = root / "records"
+(records / "exchange").mkdir(parents=True, exist_ok=True)
+
+c.CourseDirectory.course_id = "qteach"
+c.CourseDirectory.root = str(root)
+c.CourseDirectory.db_url = str(URL.create("sqlite", database=str(records / "gradebook.db")))
+c.CourseDirectory.source_directory = "solutions"
+
+# Formgrader's Generate button empties the release folder without asking. It must never be
+# assignments/, where learners keep their answers.
+c.CourseDirectory.release_directory = str(Path("records", "release"))
+c.CourseDirectory.submitted_directory = str(Path("records", "submitted"))
+c.CourseDirectory.autograded_directory = str(Path("records", "autograded"))
+c.CourseDirectory.feedback_directory = str(Path("records", "feedback"))
+c.CourseDirectory.solution_directory = str(Path("records", "solution"))
+c.CourseDirectory.source_with_tests_directory = str(Path("records", "source_with_tests"))
+
+c.Exchange.root = str(records / "exchange")
+c.Exchange.cache = str(records / "cache")
+c.Exchange.assignment_dir = str(records / "fetched")

@@ -1,0 +1,1 @@
+"""What a lecturer and a student run: opening, copying, releasing and checking the course."""

@@ -1,0 +1,70 @@
+"""A course folder: where it is, and what lies where in it."""
+
+import logging
+import os
+from dataclasses import dataclass
+from pathlib import Path
+
+START_PAGE = "lectures/00_start.ipynb"
+
+QUIET = logging.Logger("qteach", logging.CRITICAL + 1)
+"""For Jupyter's machinery, which logs a traceback for each failure that we report in a line."""
+
+
+class CourseError(Exception):
+    """A mistake that the user can mend. The message is the one line that they are shown."""
+
+
+@dataclass(frozen=True)
+class Course:
+    """The folder that holds `lectures/` and `course/`."""
+
+    root: Path
+
+    @classmethod
+    def around(cls, folder: Path) -> "Course | None":
+        """The course that `folder` is in, if any."""
+        folder = folder.resolve()
+        courses = (cls(candidate) for candidate in (folder, *folder.parents))
+        return next((course for course in courses if course.config_file.is_file()), None)
+
+    @classmethod
+    def find(cls) -> "Course":
+        """The course around the current folder, or else the one that QTEACH_COURSE names."""
+        course = cls.around(Path.cwd()) or cls.around(Path(os.environ.get("QTEACH_COURSE", ".")))
+        if course is None:
+            raise CourseError(
+                f"There is no course in or above {Path.cwd()}. "
+                "Go to yours, or make one with: qteach new DIR"
+            )
+        return course
+
+    @property
+    def config_file(self) -> Path:
+        return self.root / "course" / "nbgrader_config.py"
+
+    @property
+    def solutions(self) -> Path:
+        return self.root / "solutions"
+
+    @property
+    def assignments(self) -> Path:
+        return self.root / "assignments"
+
+    @property
+    def records(self) -> Path:
+        return self.root / "records"
+
+    def solution_files(self) -> list[Path]:
+        """Every file of every assignment, relative to `solutions/`, without editors' clutter."""
+        files = (path.relative_to(self.solutions) for path in self.solutions.glob("*/**/*"))
+        return sorted(
+            file
+            for file in files
+            if (self.solutions / file).is_file() and not any(map(is_clutter, file.parts))
+        )
+
+
+def is_clutter(name: str) -> bool:
+    """Whether a file or folder was left by a tool, and is no part of the course."""
+    return name.startswith(".") or name == "__pycache__"

@@ -1,0 +1,42 @@
+"""`qteach new`: a working copy of the course."""
+
+import shutil
+import tempfile
+from pathlib import Path
+
+from qteach.classroom.course import Course, CourseError, is_clutter
+from qteach.classroom.notebooks import write_whole
+from qteach.classroom.release import released_files
+
+_PARTS = ("lectures", "solutions", "course", "docs")
+
+
+def original() -> Course:
+    """The course that came with this library: inside the package, or around it in a checkout."""
+    package = Path(__file__).resolve().parent.parent
+    return Course(package / "_course" if (package / "_course").is_dir() else package.parent)
+
+
+def new_course(folder: Path) -> Course:
+    """Copy the course into `folder`, with blank assignments and nobody's records."""
+    folder = folder.expanduser().resolve()
+    if folder.exists() and not (
+        folder.is_dir() and all(is_clutter(p.name) for p in folder.iterdir())
+    ):
+        raise CourseError(f"{folder} already exists and is not an empty folder. Name a new one.")
+    # Made elsewhere first, so that a failure leaves no half-made course in the way of a retry.
+    with tempfile.TemporaryDirectory() as scratch:
+        draft = Course(Path(scratch))
+        for part in _PARTS:
+            shutil.copytree(
+                original().root / part,
+                draft.root / part,
+                ignore=lambda _, names: list(filter(is_clutter, names)),
+                copy_function=shutil.copyfile,
+            )
+        for file, data in released_files(draft).items():
+            write_whole(draft.assignments / file, data)
+        folder.mkdir(parents=True, exist_ok=True)
+        for part in (*_PARTS, "assignments"):
+            shutil.move(draft.root / part, folder / part)
+    return Course(folder)

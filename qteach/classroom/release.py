@@ -1,0 +1,96 @@
+"""`qteach release`: remake `assignments/` from `solutions/`, and lose nobody's answers."""
+
+import shutil
+import tempfile
+from dataclasses import dataclass
+from datetime import datetime
+from pathlib import Path
+
+from qteach.classroom.course import Course, CourseError
+from qteach.classroom.generate import generate, is_untouched
+from qteach.classroom.notebooks import notebook_bytes, read_notebook, write_whole
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """What became of one file in `assignments/`."""
+
+    file: Path
+    message: str
+    ok: bool = True
+
+    def __str__(self) -> str:
+        return f"{Path('assignments', self.file)}: {self.message}"
+
+
+def released_files(course: Course, *, record: bool = False) -> dict[Path, bytes]:
+    """What `assignments/` should hold. A faulty solution stops it before any file is written."""
+    files = course.solution_files()
+    if not any(file.suffix == ".ipynb" for file in files):
+        raise CourseError(f"There is nothing to release: {course.solutions} holds no assignment.")
+    return {
+        file: notebook_bytes(generate(course, file, record=record))
+        if file.suffix == ".ipynb"
+        else (course.solutions / file).read_bytes()
+        for file in files
+    }
+
+
+def release(course: Course, *, force: bool = False) -> list[Outcome]:
+    """Write the assignments, and bring the gradebook and nbgrader's release folder up to date."""
+    outcomes = []
+    for file, data in released_files(course, record=True).items():
+        outcomes.append(_update(course, file, data, force))
+        write_whole(course.records / "release" / file, data)
+    return outcomes
+
+
+def differences(course: Course) -> list[Outcome]:
+    """Where `assignments/` is not exactly what `solutions/` releases. Writes nothing there."""
+    wanted = released_files(course)
+    outcomes = [
+        Outcome(file, "up to date")
+        if _content(course.assignments / file) == data
+        else Outcome(file, "is not what solutions/ releases", ok=False)
+        for file, data in wanted.items()
+    ]
+    present = (
+        path.relative_to(course.assignments) for path in course.assignments.glob("*/*.ipynb")
+    )
+    return outcomes + [Outcome(f, "has no solution", ok=False) for f in present if f not in wanted]
+
+
+def _update(course: Course, file: Path, data: bytes, force: bool) -> Outcome:
+    target = course.assignments / file
+    if _content(target) == data:
+        return Outcome(file, "up to date")
+    message = "written"
+    if target.exists() and _holds_work(course, file):
+        if not force:
+            advice = "--force replaces it, and keeps a copy in records/"
+            return Outcome(file, f"kept, because someone has worked in it; {advice}", ok=False)
+        message = f"replaced; the old one is {_keep_copy(course, target).relative_to(course.root)}"
+    write_whole(target, data)
+    return Outcome(file, message)
+
+
+def _content(path: Path) -> bytes | None:
+    return path.read_bytes() if path.is_file() else None
+
+
+def _holds_work(course: Course, file: Path) -> bool:
+    """When in doubt, it does."""
+    target = course.assignments / file
+    if file.suffix != ".ipynb":
+        return _content(target) != _content(course.records / "release" / file)
+    try:
+        return not is_untouched(read_notebook(target))
+    except CourseError:
+        return True
+
+
+def _keep_copy(course: Course, target: Path) -> Path:
+    shelf = course.records / "replaced"
+    shelf.mkdir(parents=True, exist_ok=True)
+    folder = tempfile.mkdtemp(prefix=f"{datetime.now():%Y-%m-%d_%H%M}_", dir=shelf)
+    return Path(shutil.copy2(target, folder))

@@ -1,0 +1,1 @@
+"""Everything that a reader sees: figures, tables, widgets and quizzes."""

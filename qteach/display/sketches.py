@@ -1,0 +1,77 @@
+"""A drawing of the system itself: the way in, the line, the servers and the way out."""
+
+from typing import Any
+
+from matplotlib.patches import Circle, FancyBboxPatch, Rectangle
+
+from qteach.display.theme import BLUE, GREY, INK, ORANGE, PALE, RED, Picture, arrow, canvas, label
+from qteach.models.base import Model, check_model
+from qteach.models.systems import Station
+
+
+def sketch(
+    model: Model,
+    *,
+    arrivals: str = "arrivals",
+    queue: str = "queue",
+    server: str = "service",
+    departures: str = "departures",
+    refused: str = "turned away",
+    title: str = "Jobs arrive, wait their turn and are served",
+    alt: str = "",
+) -> Picture:
+    """Draw `model` as a system, with its parts named in your own words.
+
+    Where jobs circulate, `arrivals` names the way round.
+
+    >>> import qteach as qt
+    >>> sketch(qt.MM1(arrival_rate=1, service_rate=2), server="teller").alt
+    'From left to right: arrivals, queue, teller, departures.'
+    """
+    system = check_model(model).system()
+    station = system if isinstance(system, Station) else Station(interarrival=1, service=1)
+    boxes = min(station.servers, 3)
+    parts = ", ".join(
+        [arrivals, queue, server, "and round again" if station.sources else departures]
+    )
+    below = 1.7 if station.sources else 0.9 if station.capacity else 0.0
+    half = max(0.55 * boxes, 0.6)
+    y = below + half + 0.2
+    alt = alt or f"From left to right: {' '.join(parts.split())}."
+    picture, ax = canvas(title, alt, 14, y + half + 1.1)
+
+    ax.add_patch(Rectangle((4, y - 0.45), 3.4, 0.9, facecolor="white", edgecolor=GREY))
+    for x in (5.3, 6.1, 6.9):
+        _job(ax, x, y)
+    for box in range(boxes):
+        level = y + 1.1 * (box - (boxes - 1) / 2)
+        arrow(ax, (7.4, y), (8.6, level))
+        if box == 1 and station.servers > 3:
+            label(ax, 9.4, level, "⋮", size=16)
+            continue
+        shape = FancyBboxPatch((8.8, level - 0.3), 1.2, 0.6, "round,pad=0.15")
+        ax.add_patch(shape).set(facecolor=PALE, edgecolor=BLUE, linewidth=1.5)
+        _job(ax, 9.4, level)
+    label(ax, 5.7, y + 0.6, queue, va="bottom")
+    label(ax, 9.4, y + half + 0.05, server, va="bottom")
+
+    if station.sources:
+        ax.plot([10.3, 12, 12, 2, 2], [y, y, 0.9, 0.9, y], color=INK, linewidth=1.4)
+        arrow(ax, (2, y), (4, y))
+        arrow(ax, (7.4, 0.9), (6.8, 0.9))
+        for x in (3.6, 9.8):
+            _job(ax, x, 0.9)
+        label(ax, 7, 0.5, arrivals, va="top")
+        return picture
+    arrow(ax, (0.6, y), (4, y))
+    arrow(ax, (10.3, y), (13.4, y))
+    label(ax, 2.1, y + 0.2, arrivals, va="bottom")
+    label(ax, 12, y + 0.2, departures, va="bottom")
+    if station.capacity:
+        arrow(ax, (3, y), (3, 0.6), RED)
+        label(ax, 3, 0.3, refused, RED)
+    return picture
+
+
+def _job(ax: Any, x: float, y: float) -> None:
+    ax.add_patch(Circle((x, y), 0.24, facecolor=ORANGE, edgecolor=INK, linewidth=0.8, zorder=3))

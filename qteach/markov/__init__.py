@@ -1,0 +1,1 @@
+"""Numerics of Markov chains. Nothing here knows the name of a queue."""

@@ -1,0 +1,111 @@
+"""A distribution on 0, 1, 2, …: a table of probabilities, then a geometric tail."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from qteach.markov.arrays import Array, elementwise
+from qteach.markov.distribution import Distribution
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Discrete(Distribution):
+    """P(N = n) is ``head[n]`` up to the last entry m, and P(N > m + k) = ``beyond`` · rᵏ.
+
+    The ratio r is held as its logarithm, which keeps all digits of both r and 1 − r.
+
+    >>> coin_flips = Discrete(np.array([0.5]), beyond=0.5, log_ratio=math.log(0.5))
+    >>> coin_flips.mean(), round(coin_flips.pmf(3), 4)
+    (1.0, 0.0625)
+    """
+
+    head: Array
+    beyond: float = 0.0
+    log_ratio: float = -math.inf
+
+    @property
+    def last(self) -> int:
+        """The last value in the table."""
+        return len(self.head) - 1
+
+    @property
+    def stop(self) -> float:
+        """1 − r: the chance that a value in the tail goes no further."""
+        return -math.expm1(self.log_ratio)
+
+    @cached_property
+    def _at_most(self) -> Array:
+        return np.cumsum(self.head)
+
+    @cached_property
+    def _above(self) -> Array:
+        # Summed from the far end, so that small tail probabilities are not lost in rounding.
+        return np.cumsum(np.append(self.head[1:], self.beyond)[::-1])[::-1]
+
+    def _log_decay(self, n: Array) -> Array:
+        """log r^(n − m) in the tail, and 0 inside the table."""
+        steps = np.floor(n) - self.last
+        return np.where(steps > 0, np.maximum(steps, 1) * self.log_ratio, 0.0)
+
+    def _index(self, n: Array) -> Any:
+        return np.clip(n, 0, self.last).astype(int)
+
+    def pmf(self, n: ArrayLike) -> Any:
+        """P(N = n)."""
+
+        def mass(n: Array) -> Array:
+            tail = self.beyond * self.stop * np.exp(self._log_decay(n - 1))
+            possible = (n >= 0) & (n == np.floor(n))
+            return np.where(possible, np.where(n > self.last, tail, self.head[self._index(n)]), 0)
+
+        return elementwise(mass, "n", n)
+
+    def _cdf(self, x: Array) -> Array:
+        total = self._at_most[self._index(x)] - self.beyond * np.expm1(self._log_decay(x))
+        return np.where(x < 0, 0.0, np.where(self._sf(x) == 0, 1.0, total))
+
+    def _sf(self, x: Array) -> Array:
+        return np.where(x < 0, 1.0, self._above[self._index(x)] * np.exp(self._log_decay(x)))
+
+    def _ppf(self, q: Array) -> Array:
+        top = math.inf if self.beyond else float(self.last)
+        return np.array([top if level == 1 else self._quantile(level) for level in q])
+
+    def _quantile(self, level: float) -> float:
+        def reached(n: int) -> bool:
+            # Each side is accurate where it is small. The slack lets ppf(cdf(n)) return n.
+            if level < 0.5:
+                return bool(self.cdf(float(n)) >= level * (1 - 1e-14))
+            return bool(self.sf(float(n)) <= (1 - level) * (1 + 1e-14) + 4e-16)
+
+        low, high = -1, self.last + 1
+        while not reached(high):
+            low, high = high, 2 * high
+        while high - low > 1:
+            middle = (low + high) // 2
+            low, high = (low, middle) if reached(middle) else (middle, high)
+        return float(high)
+
+    def mean_excess(self, level: int) -> float:
+        """E[max(N − level, 0)]."""
+        table = self.head[level:] @ np.arange(len(self.head[level:]))
+        start = max(self.last, level)
+        return float(table + self.sf(start) * (start - level + 1 / self.stop))
+
+    def mean(self) -> float:
+        return self.mean_excess(0)
+
+    def var(self) -> float:
+        mean = self.mean()
+        table = self.head @ (np.arange(len(self.head)) - mean) ** 2
+        tail = (self.last + 1 / self.stop - mean) ** 2 + math.exp(self.log_ratio) / self.stop**2
+        return float(table + self.beyond * tail)
+
+
+def log_fraction(part: float, rest: float) -> float:
+    """log(part / (part + rest)), with full precision whichever of the two is tiny."""
+    return -math.log1p(rest / part) if part > 0 else -math.inf

@@ -1,0 +1,68 @@
+"""Checks on arguments. Each error names the argument, quotes it and says what is allowed."""
+
+import math
+from collections.abc import Callable
+from decimal import Decimal
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from qteach.markov.arrays import check_states
+
+
+def number(name: str, value: object, allowed: str, accepts: Callable[[float], bool]) -> float:
+    """`value` as a float, if it is a finite number that `accepts` agrees with."""
+    if isinstance(value, np.generic | np.ndarray) and value.ndim == 0:
+        value = value.item()
+    complaint = f"{name} must be {allowed}, not {value!r}."
+    if isinstance(value, bool) or not isinstance(value, Real | Decimal):
+        raise TypeError(complaint)
+    try:
+        result = float(value)
+    except OverflowError:
+        raise ValueError(complaint) from None
+    if not (math.isfinite(result) and accepts(result)):
+        raise ValueError(complaint)
+    return result
+
+
+def positive(name: str, value: object) -> float:
+    """A rate, a time or an amount."""
+    return number(name, value, "a finite number above 0", lambda x: x > 0)
+
+
+def non_negative(name: str, value: object) -> float:
+    """A quantity for which 0 makes sense."""
+    return number(name, value, "a finite number, 0 or more", lambda x: x >= 0)
+
+
+def whole(name: str, value: object, least: int = 1) -> int:
+    """A count. 6.0 is one; 2.5 is not."""
+    allowed = f"a whole number, {least} or more"
+    return int(number(name, value, allowed, lambda x: x >= least and x.is_integer()))
+
+
+def state_count(name: str, value: object, least: int = 1) -> int:
+    """A count that sets the size of a chain."""
+    count = whole(name, value, least)
+    check_states(count + 1, f"{name} = {count}")
+    return count
+
+
+def time_law(name: str, value: Any) -> Any:
+    """A fixed time, or a frozen scipy distribution of times."""
+    if not hasattr(value, "rvs"):
+        allowed = "a fixed time above 0 or a frozen scipy distribution"
+        return number(name, value, allowed, lambda x: x > 0)
+    if callable(value) and hasattr(value, "freeze") and not hasattr(value, "xk"):
+        raise TypeError(
+            f"{name} must be a frozen distribution, with its parameters filled in: "
+            f"write {value.name}(...), not {value.name}."
+        )
+    lowest, mean = float(value.support()[0]), float(value.mean())
+    if lowest < 0:
+        raise ValueError(f"{name} must be a time that is never negative; it can be {lowest:g}.")
+    if not 0 < mean < math.inf:
+        raise ValueError(f"{name} must have a finite mean above 0, not {mean:g}.")
+    return value

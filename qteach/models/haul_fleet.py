@@ -1,0 +1,90 @@
+"""The excavator and its trucks: the finite-source queue in the words of a building site."""
+
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+from qteach.markov.arrays import Array
+from qteach.models.arguments import non_negative, positive, state_count
+from qteach.models.finite_source import ClosedQueue
+from qteach.models.systems import Station
+
+
+@dataclass(frozen=True, kw_only=True)
+class HaulFleet(ClosedQueue):
+    """Trucks that are loaded, drive off, tip, and return to queue at the excavators.
+
+    `back_cycle` is the mean time away from the excavator, without loading or waiting. It and
+    `load_time` are in the same unit, and `productivity` is in payload per that unit.
+    After F. Vahdatikhaki, "Queuing Theory & Markov Chain".
+
+    Examples
+    --------
+    >>> fleet = HaulFleet(trucks=6, back_cycle=10 / 60, load_time=5 / 60, payload=20)
+    >>> round(fleet.productivity, 1), round(fleet.output(1.5), 1)
+    (237.1, 355.6)
+    """
+
+    trucks: int
+    back_cycle: float
+    load_time: float
+    payload: float
+    excavators: int = 1
+
+    MEASURES: ClassVar[dict[str, str]] = {
+        "productivity": "payload moved per unit of time",
+        "utilization": "share of excavator time spent loading",
+        "throughput": "loads per unit of time",
+        "prob_empty": "share of time with every truck away",
+        "mean_number": "trucks waiting or being loaded",
+        "mean_queue": "trucks waiting",
+        "mean_sojourn": "time from returning to driving off",
+        "mean_wait": "time from returning to the start of loading",
+    }
+
+    def __post_init__(self) -> None:
+        self._check(
+            trucks=state_count,
+            back_cycle=positive,
+            load_time=positive,
+            payload=positive,
+            excavators=state_count,
+        )
+
+    @property
+    def _sources(self) -> tuple[int, float]:
+        return self.trucks, 1 / self.back_cycle
+
+    @property
+    def _service(self) -> tuple[int, float]:
+        return self.excavators, 1 / self.load_time
+
+    @property
+    def productivity(self) -> float:
+        """Payload moved per unit of time. With one excavator, payload · μ (1 − p₀)."""
+        return self.payload * self.throughput
+
+    @property
+    def match_factor(self) -> float:
+        """What the trucks could haul if they never waited, over what the excavators could load."""
+        return self.trucks * self.load_time / (self.excavators * (self.back_cycle + self.load_time))
+
+    @property
+    def deterministic_productivity(self) -> float:
+        """The productivity if every time were fixed: the slower of the two sides sets it."""
+        return self.payload * self.excavators / self.load_time * min(self.match_factor, 1)
+
+    def output(self, duration: float) -> float:
+        """Payload moved in `duration` at the long-run pace, that is, with no start-up."""
+        return self.productivity * non_negative("duration", duration)
+
+    def system(self) -> Station:
+        return Station(
+            interarrival=self.back_cycle,
+            service=self.load_time,
+            servers=self.excavators,
+            sources=self.trucks,
+            payload=self.payload,
+        )
+
+    def _measures_from(self, p: Array, birth: Array, death: Array) -> dict[str, Any]:
+        return super()._measures_from(p, birth, death) | {"productivity": self.payload * p @ death}

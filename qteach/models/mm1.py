@@ -1,0 +1,63 @@
+"""M/M/1: one server, Poisson arrivals, exponential service."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from qteach.markov.birth_death import BirthDeathChain
+from qteach.markov.discrete import Discrete
+from qteach.markov.erlang import ErlangMixture
+from qteach.models.arguments import positive
+from qteach.models.queue import BirthDeathQueue
+from qteach.models.systems import Station
+
+
+@dataclass(frozen=True, kw_only=True)
+class MM1(BirthDeathQueue):
+    """One server with unlimited room. With ρ = λ/μ < 1, pₙ = (1 − ρ) ρⁿ.
+
+    Examples
+    --------
+    >>> teller = MM1(arrival_rate=0.9, service_rate=1)
+    >>> round(teller.mean_number, 6), round(teller.sojourn.ppf(0.95), 2)
+    (9.0, 29.96)
+    """
+
+    arrival_rate: float
+    service_rate: float
+
+    def __post_init__(self) -> None:
+        self._check(arrival_rate=positive, service_rate=positive)
+
+    @property
+    def instability(self) -> str | None:
+        if self.arrival_rate < self.service_rate:
+            return None
+        return (
+            f"arrival_rate {self.arrival_rate:.13g} is not below "
+            f"service_rate {self.service_rate:.13g}"
+        )
+
+    @property
+    def _service(self) -> tuple[int, float]:
+        return 1, self.service_rate
+
+    @cached_property
+    def _chain(self) -> BirthDeathChain:
+        return BirthDeathChain(np.full(2, self.arrival_rate), self._deaths(2))
+
+    @cached_property
+    def wait(self) -> ErlangMixture:
+        """0 with probability 1 − ρ, and otherwise exponential with rate μ − λ."""
+        phases = Discrete(np.array([self.prob_empty, self.utilization]))
+        return ErlangMixture(phases, self.service_rate - self.arrival_rate)
+
+    @cached_property
+    def sojourn(self) -> ErlangMixture:
+        """Exponential with rate μ − λ."""
+        self._require_stable()
+        return ErlangMixture(Discrete(np.array([0.0, 1.0])), self.service_rate - self.arrival_rate)
+
+    def system(self) -> Station:
+        return Station(interarrival=1 / self.arrival_rate, service=1 / self.service_rate)

@@ -1,0 +1,91 @@
+"""What a kernel hands back, and how it is added up into measures."""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from qteach.markov.arrays import Array
+
+
+class Jobs(NamedTuple):
+    """A block of admitted jobs in order of arrival, and the arrival times of those turned away."""
+
+    arrival: Array
+    start: Array
+    departure: Array
+    refused: Array = np.empty(0)
+
+
+@dataclass
+class Tally:
+    """Running totals over the window from `warmup` to `horizon`.
+
+    A job that is under way at either edge counts for just the time that it spends inside the
+    window. A job that arrives inside is timed to its end, even past the horizon.
+    """
+
+    warmup: float
+    horizon: float
+    servers: int = 1
+    payload: float = 1.0
+    arrived: int = 0
+    refused: int = 0
+    delayed: int = 0
+    departed: int = 0
+    waiting_time: float = 0.0
+    service_time: float = 0.0
+    queue_area: float = 0.0
+    busy_area: float = 0.0
+    empty_time: float = 0.0
+    cleared_at: float = 0.0
+
+    def inside(self, moments: Array) -> NDArray[np.bool]:
+        """Which of these moments fall in the window."""
+        return np.asarray((moments > self.warmup) & (moments <= self.horizon))
+
+    def overlap(self, begin: Array, end: Array) -> float:
+        """The total length of these stretches of time that lies inside the window."""
+        lengths = np.minimum(end, self.horizon) - np.maximum(begin, self.warmup)
+        return float(np.maximum(lengths, 0).sum())
+
+    def add(self, jobs: Jobs) -> None:
+        """Count one more block."""
+        counted = self.inside(jobs.arrival)
+        waits = (jobs.start - jobs.arrival)[counted]
+        self.arrived += len(waits)
+        self.refused += int(np.count_nonzero(self.inside(jobs.refused)))
+        self.departed += int(np.count_nonzero(self.inside(jobs.departure)))
+        # With fixed times a job may arrive just as a server frees: rounding is not a delay.
+        self.delayed += int(np.count_nonzero(waits > 1e-12 * self.horizon))
+        self.waiting_time += float(waits.sum())
+        self.service_time += float((jobs.departure - jobs.start)[counted].sum())
+        self.queue_area += self.overlap(jobs.arrival, jobs.start)
+        self.busy_area += self.overlap(jobs.start, jobs.departure)
+        cleared = np.maximum.accumulate(np.append(self.cleared_at, jobs.departure))
+        self.empty_time += self.overlap(cleared[:-1], jobs.arrival)
+        self.cleared_at = float(cleared[-1])
+
+    def measures(self) -> dict[str, float]:
+        """Every measure that these totals give. A mean over no jobs is NaN."""
+        length = self.horizon - self.warmup
+        empty_at_end = max(self.horizon - max(self.cleared_at, self.warmup), 0)
+        return {
+            "utilization": self.busy_area / (self.servers * length),
+            "throughput": self.arrived / length,
+            "productivity": self.payload * self.departed / length,
+            "prob_empty": (self.empty_time + empty_at_end) / length,
+            "mean_number": (self.queue_area + self.busy_area) / length,
+            "mean_queue": self.queue_area / length,
+            "mean_sojourn": ratio(self.waiting_time + self.service_time, self.arrived),
+            "mean_wait": ratio(self.waiting_time, self.arrived),
+            "prob_wait": ratio(self.delayed, self.arrived),
+            "prob_blocked": ratio(self.refused, self.arrived + self.refused),
+        }
+
+
+def ratio(total: float, count: float) -> float:
+    """A mean, or NaN if there was nothing to average."""
+    return total / count if count else math.nan

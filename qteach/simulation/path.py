@@ -1,0 +1,64 @@
+"""One history of a system, job by job."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from qteach.markov.arrays import Array, as_numbers
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class SamplePath:
+    """When each admitted job arrived, started service and left, for those that came by `until`.
+
+    >>> path = SamplePath(arrival=[0, 1], start=[0, 3], departure=[3, 4], until=5)
+    >>> path.waits.tolist(), path.number_at([0.5, 2, 4.5]).tolist()
+    ([0.0, 2.0], [1, 2, 0])
+    """
+
+    arrival: Array
+    start: Array
+    departure: Array
+    until: float
+
+    def __post_init__(self) -> None:
+        for name in ("arrival", "start", "departure"):
+            object.__setattr__(self, name, as_numbers(name, getattr(self, name)))
+        if not self.arrival.shape == self.start.shape == self.departure.shape:
+            raise ValueError("arrival, start and departure must have one entry for each job.")
+
+    @property
+    def waits(self) -> Array:
+        """Each job's time in the queue."""
+        return self.start - self.arrival
+
+    @property
+    def sojourns(self) -> Array:
+        """Each job's time in the system."""
+        return self.departure - self.arrival
+
+    def number_at(self, times: ArrayLike) -> Any:
+        """The number of jobs in the system at these times: those that came less those that left."""
+        came = np.searchsorted(np.sort(self.arrival), times, side="right")
+        return came - np.searchsorted(np.sort(self.departure), times, side="right")
+
+    @cached_property
+    def times(self) -> Array:
+        """0, every moment at which the number changes, and `until`."""
+        moments = np.concatenate([[0, self.until], self.arrival, self.departure])
+        return np.unique(moments[moments <= self.until])
+
+    @cached_property
+    def number(self) -> Any:
+        """The number of jobs in the system from each of `times` to the next."""
+        return self.number_at(self.times)
+
+    def time_shares(self) -> Array:
+        """The share of the time spent with 0, 1, 2, … jobs in."""
+        return np.asarray(np.bincount(self.number[:-1], weights=np.diff(self.times)) / self.until)
+
+    def __repr__(self) -> str:
+        return f"<sample path of {len(self.arrival):,} jobs until time {self.until:g}>"

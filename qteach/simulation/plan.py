@@ -1,0 +1,41 @@
+"""What every kind of simulated system provides."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from qteach.simulation.engine import Engine
+from qteach.simulation.jobs import Jobs, Tally
+
+
+@dataclass(frozen=True, kw_only=True)
+class Plan(ABC):
+    """A system ready to be run, with `start` jobs in it at time 0."""
+
+    start: int
+
+    @property
+    @abstractmethod
+    def pace(self) -> float:
+        """Roughly how many jobs arrive per unit of time."""
+
+    @abstractmethod
+    def jobs(self, horizon: float, seed: np.random.SeedSequence, engine: Engine) -> Iterator[Jobs]:
+        """Block after block, at least until every job that arrives by `horizon` is timed."""
+
+    def tally(self, warmup: float, horizon: float) -> Tally:
+        """Empty totals, of the kind that this system's measures need."""
+        return Tally(warmup, horizon)
+
+
+def streams(seed: np.random.SeedSequence, count: int) -> list[np.random.Generator]:
+    """Independent generators, the same ones each time.
+
+    Arrivals and services have one each, so two designs run with one seed meet the same jobs.
+    """
+    children = (
+        np.random.SeedSequence(seed.entropy, spawn_key=(*seed.spawn_key, i)) for i in range(count)
+    )
+    return [np.random.Generator(np.random.PCG64(child)) for child in children]

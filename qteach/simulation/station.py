@@ -1,0 +1,120 @@
+"""Servers with one line, simulated one job at a time.
+
+In order of arrival, a job starts when it has arrived and a server is free. So all that has to
+be remembered is when each server comes free: a heap, with the earliest on top.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from heapq import heapreplace
+
+import numpy as np
+
+from qteach.markov.arrays import Array
+from qteach.models.systems import Station
+from qteach.simulation.engine import Engine, block_sizes
+from qteach.simulation.jobs import Jobs, Tally
+from qteach.simulation.plan import Plan, streams
+from qteach.simulation.times import Times
+
+
+def serve(
+    arrivals: Array, services: Array, servers_free: Array, places_free: Array
+) -> tuple[Array, Array, Array]:
+    """The start of each job's service (NaN if it is turned away), and the two heaps afterwards.
+
+    `places_free` has one entry for each place in a limited room, and none if there is no limit.
+    """
+    servers, places = list(servers_free), list(places_free)
+    limited = len(places) > 0
+    starts = np.empty(len(arrivals))
+    for job in range(len(arrivals)):
+        arrival = arrivals[job]
+        if limited and places[0] > arrival:
+            starts[job] = np.nan
+            continue
+        start = arrival if arrival > servers[0] else servers[0]
+        starts[job] = start
+        heapreplace(servers, start + services[job])
+        if limited:
+            heapreplace(places, start + services[job])
+    return starts, np.array(servers), np.array(places)
+
+
+def circulate(
+    trips: Array, services: Array, servers_free: Array, returns: Array
+) -> tuple[Array, Array, Array, Array]:
+    """Arrivals and starts in a closed loop, where `returns` says when each source is next back."""
+    servers, due = list(servers_free), list(returns)
+    arrivals, starts = np.empty(len(trips)), np.empty(len(trips))
+    for job in range(len(trips)):
+        arrival = due[0]
+        start = arrival if arrival > servers[0] else servers[0]
+        arrivals[job], starts[job] = arrival, start
+        heapreplace(servers, start + services[job])
+        heapreplace(due, start + services[job] + trips[job])
+    return arrivals, starts, np.array(servers), np.array(due)
+
+
+@dataclass(frozen=True, kw_only=True)
+class StationPlan(Plan):
+    """A station with the laws of its two kinds of time."""
+
+    station: Station
+    interarrival: Times
+    service: Times
+
+    def tally(self, warmup: float, horizon: float) -> Tally:
+        return Tally(warmup, horizon, self.station.servers, self.station.payload)
+
+
+class OpenPlan(StationPlan):
+    """Jobs come from outside, and leave for good."""
+
+    @property
+    def pace(self) -> float:
+        return 1 / self.interarrival.mean
+
+    def jobs(self, horizon: float, seed: np.random.SeedSequence, engine: Engine) -> Iterator[Jobs]:
+        arrival_rng, service_rng = streams(seed, 2)
+        servers, places = np.zeros(self.station.servers), np.zeros(self.station.capacity or 0)
+        now, present = 0.0, np.zeros(self.start)
+        for size in block_sizes(len(servers) + len(places)):
+            arrivals = np.append(
+                present, now + np.cumsum(self.interarrival.draw(arrival_rng, size))
+            )
+            services = self.service.draw(service_rng, len(arrivals))
+            starts, servers, places = engine(serve, arrivals, services, servers, places)
+            admitted = ~np.isnan(starts)
+            starts = starts[admitted]
+            yield Jobs(arrivals[admitted], starts, starts + services[admitted], arrivals[~admitted])
+            now, present = arrivals[-1], present[:0]
+            if now > horizon:
+                return
+
+
+@dataclass(frozen=True, kw_only=True)
+class ClosedPlan(StationPlan):
+    """The same `sources` jobs go round. Those not in at time 0 have just set off."""
+
+    sources: int
+
+    @property
+    def pace(self) -> float:
+        cycle = self.interarrival.mean + self.service.mean
+        return min(self.sources / cycle, self.station.servers / self.service.mean)
+
+    def jobs(self, horizon: float, seed: np.random.SeedSequence, engine: Engine) -> Iterator[Jobs]:
+        trip_rng, service_rng = streams(seed, 2)
+        servers = np.zeros(self.station.servers)
+        away = np.sort(self.interarrival.draw(trip_rng, self.sources - self.start))
+        returns = np.append(np.zeros(self.start), away)
+        for size in block_sizes(len(servers) + len(returns)):
+            trips = self.interarrival.draw(trip_rng, size)
+            services = self.service.draw(service_rng, size)
+            arrivals, starts, servers, returns = engine(
+                circulate, trips, services, servers, returns
+            )
+            yield Jobs(arrivals, starts, starts + services)
+            if returns[0] > horizon:
+                return

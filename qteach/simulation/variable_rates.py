@@ -1,0 +1,63 @@
+"""A system whose rates follow the number of jobs, simulated one event at a time."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from qteach.markov.arrays import Array, check_states
+from qteach.models.systems import VariableRates
+from qteach.simulation.engine import Engine, block_sizes
+from qteach.simulation.jobs import Jobs
+from qteach.simulation.plan import Plan, streams
+
+
+def race(
+    birth: Array, death: Array, arrival_draws: Array, service_draws: Array, jobs: int, now: float
+) -> tuple[Array, Array]:
+    """The time of each event, and the number of jobs after it.
+
+    An arrival and a departure race each other. The loser's clock is simply drawn again, which is
+    exact because an exponential time has no memory. Stops early where the known rates end.
+    """
+    moments, numbers = np.empty(len(arrival_draws)), np.empty(len(arrival_draws))
+    for event in range(len(arrival_draws)):
+        if jobs == len(birth):
+            return moments[:event], numbers[:event]
+        to_arrival = arrival_draws[event] / birth[jobs] if birth[jobs] > 0 else np.inf
+        to_departure = service_draws[event] / death[jobs] if jobs > 0 else np.inf
+        if to_arrival < to_departure:
+            now, jobs = now + to_arrival, jobs + 1
+        else:
+            now, jobs = now + to_departure, jobs - 1
+        moments[event], numbers[event] = now, jobs
+    return moments, numbers
+
+
+@dataclass(frozen=True, kw_only=True)
+class VariableRatesPlan(Plan):
+    """Pairs each departure with the oldest job in, and so times the jobs."""
+
+    system: VariableRates
+
+    @property
+    def pace(self) -> float:
+        return float(self.system.rates(1)[0][0])
+
+    def jobs(self, horizon: float, seed: np.random.SeedSequence, engine: Engine) -> Iterator[Jobs]:
+        rngs = streams(seed, 2)
+        present, now = np.zeros(self.start), 0.0  # When each job that is in arrived.
+        birth, death = self.system.rates(self.start + 64)
+        sizes = block_sizes()
+        while now <= horizon or (len(present) and present[0] <= horizon):
+            if len(present) == len(birth):
+                check_states(len(birth) + 1, "Simulating this model to its horizon")
+                birth, death = self.system.rates(2 * len(birth))
+            size = max(next(sizes), len(birth))
+            draws = [rng.standard_exponential(size) for rng in rngs]
+            moments, numbers = engine(race, birth, death, *draws, len(present), now)
+            arrives = np.diff(numbers, prepend=len(present)) > 0
+            departures = moments[~arrives]
+            served, present = np.split(np.append(present, moments[arrives]), [len(departures)])
+            yield Jobs(served, served, departures)
+            now = float(moments[-1])
