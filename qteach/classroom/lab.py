@@ -28,7 +28,7 @@ def open_lab(
 
     page, token = f"/lab/tree/{START_PAGE}", secrets.token_hex(24)
     # As arguments, these outrank whatever the user's own Jupyter settings say.
-    server = LabApp.initialize_server(
+    server = LabApp.initialize_server(  # type: ignore[no-untyped-call]
         argv=[
             f"--ServerApp.ip={_LOOPBACK}",
             f"--ServerApp.port={_USUAL_PORT if port is None else port}",
@@ -41,13 +41,15 @@ def open_lab(
             "--ServerApp.base_url=/",
             "--ServerApp.allow_root=True",
             "--ServerApp.log_level=ERROR",
+            "--LabApp.log_level=ERROR",
             "--ServerApp.answer_yes=True",
             # A browser installed as a snap may not read the hidden file that Jupyter would open.
             "--ServerApp.use_redirect_file=False",
-            "--LabApp.news_url=",
-            "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
         ]
     )
+    # No pop-up about Jupyter news over the start page.
+    page_settings = server.web_app.settings.setdefault("page_config_data", {})
+    page_settings["disabledExtensions"] = ["@jupyterlab/apputils-extension:announcements"]
     address = f"http://{_LOOPBACK}:{server.port}{page}?token={token}"
     server.io_loop.add_callback(announce, address)
     server.start()

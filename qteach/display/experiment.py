@@ -7,12 +7,19 @@ from typing import Any
 
 import ipywidgets as widgets
 import numpy as np
+from traitlets import Unicode
 
 from qteach.display.theme import RED, SIZE, Picture, label, picture_bundle
 from qteach.models.base import format_cell
 
 Slider = tuple[float, ...] | list[Any]
 Readout = Mapping[str, object] | str | None
+
+
+class _Image(widgets.Image):  # type: ignore[misc]
+    """The tooltip is the image's alternative text, and its view crashes without a description."""
+
+    description = Unicode("").tag(sync=True)
 
 
 class Experiment:
@@ -31,7 +38,7 @@ class Experiment:
         self._axes = self.figure.subplots(1, panels, gridspec_kw=margins)
         self._panels = list(self.figure.axes)
         # Swapping an image's bytes never blanks it. Clearing an Output widget would.
-        self.image = widgets.Image(
+        self.image = _Image(
             format="png", width=self.figure.width, layout={"max_width": "100%", "height": "auto"}
         )
         self.readout = widgets.HTML(layout={"max_width": f"{self.figure.width}px"})

@@ -32,7 +32,8 @@ class BirthDeathQueue(CountingModel):
 
     def _deaths(self, states: int) -> Array:
         servers, rate = self._service
-        return rate * np.arange(states, dtype=float).clip(max=servers)
+        busy: Array = np.minimum(np.arange(states, dtype=float), servers)
+        return rate * busy
 
     @property
     def utilization(self) -> float:

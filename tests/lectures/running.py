@@ -1,0 +1,18 @@
+"""Runs a lecture in this process, to get at the figures and widgets themselves."""
+
+import ast
+
+import nbformat
+
+
+def shown_by(path):
+    """Yield each code cell's id and the value on its last line, before the next cell runs."""
+    namespace = {}
+    for cell in nbformat.read(path, 4).cells:
+        if cell.cell_type != "code" or cell.source.startswith(("%", "!")):
+            continue
+        tree = ast.parse(cell.source)
+        last = tree.body.pop() if tree.body and isinstance(tree.body[-1], ast.Expr) else None
+        exec(compile(tree, cell.id, "exec"), namespace)
+        if last:
+            yield cell.id, eval(compile(ast.Expression(last.value), cell.id, "eval"), namespace)
