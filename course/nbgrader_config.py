@@ -1,6 +1,6 @@
 """nbgrader's settings for this course.
 
-`qteach lab` loads them. For plain nbgrader commands, add `--config course/nbgrader_config.py`.
+`qteach lab` loads them. Plain nbgrader commands find them when run in this folder.
 """
 
 from pathlib import Path

@@ -4,6 +4,7 @@ import os
 import secrets
 import socket
 from collections.abc import Callable
+from typing import Any
 
 from qteach.classroom.course import START_PAGE, Course, CourseError
 
@@ -47,12 +48,16 @@ def open_lab(
             "--ServerApp.use_redirect_file=False",
         ]
     )
-    # No pop-up about Jupyter news over the start page.
-    page_settings = server.web_app.settings.setdefault("page_config_data", {})
-    page_settings["disabledExtensions"] = ["@jupyterlab/apputils-extension:announcements"]
+    server.web_app.settings["page_config_hook"] = _without_news
     address = f"http://{_LOOPBACK}:{server.port}{page}?token={token}"
     server.io_loop.add_callback(announce, address)
     server.start()
+
+
+def _without_news(_handler: object, page: dict[str, Any]) -> dict[str, Any]:
+    """No pop-up about Jupyter's news over the start page."""
+    disabled = [*page["disabledExtensions"], "@jupyterlab/apputils-extension:announcements"]
+    return page | {"disabledExtensions": disabled}
 
 
 def _require_free(port: int) -> None:

@@ -14,6 +14,7 @@ from qteach.simulation.station import circulate
 
 _FRAMES = 900
 _RADIUS = 105
+_TRUCK = 18  # Degrees of the ring that one takes up.
 _MOST_TRUCKS = 16
 _PAUSE = (
     "const s=this.parentNode.querySelector('svg'),p=s.animationsPaused();"
@@ -102,13 +103,15 @@ def _frames(fleet: HaulFleet, draws: Array, times: Array) -> tuple[Array, Array,
 
 
 def _line_up(angles: Array) -> Array:
-    """Hold trucks back from the excavator so that they queue nose to tail, first come in front."""
-    to_go = -angles % 360
+    """Hold trucks back so that they stand nose to tail at the excavator, first come in front."""
+    to_go = (_TRUCK - angles) % 360 - _TRUCK  # Negative for one that is just pulling away.
     waited = np.zeros_like(angles)
     for frame in range(1, angles.shape[1]):
         waited[:, frame] = np.where(to_go[:, frame] == 0, waited[:, frame - 1] + 1, 0)
-    place = np.argsort(np.lexsort((-waited, to_go), axis=0), axis=0)
-    return np.asarray(angles - np.maximum(18 * place - to_go, 0))
+    order = np.lexsort((-waited, to_go), axis=0)
+    room = np.take_along_axis(to_go, order, axis=0) - _TRUCK * np.arange(len(angles))[:, None]
+    held_back = np.maximum.accumulate(room, axis=0) - room
+    return np.asarray(angles - np.take_along_axis(held_back, np.argsort(order, axis=0), axis=0))
 
 
 def _panel(name: str, angles: Array, at_excavator: Array, done: Array, timing: str) -> str:

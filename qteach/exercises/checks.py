@@ -125,10 +125,10 @@ def _call(function: Function, arguments: tuple[Any, ...], library: bool) -> Any:
         try:
             return function(*arguments)
         except NotImplementedError:
-            raise _Unanswered("Not answered yet: replace `raise NotImplementedError()`.") from None
+            raise Unanswered("Not answered yet: replace `raise NotImplementedError()`.") from None
 
 
-class _Unanswered(WrongAnswer):
+class Unanswered(WrongAnswer):
     """The stub is still there."""
 
 
@@ -136,7 +136,7 @@ def _attempt(function: Function, arguments: tuple[Any, ...], library: bool) -> A
     """The function's result, or the exception that it raised."""
     try:
         return plain(_call(function, arguments, library))
-    except (SwitchedOff, _Unanswered):
+    except (SwitchedOff, Unanswered):
         raise
     except (Exception, SystemExit) as error:
         return error

@@ -48,8 +48,7 @@ class BirthDeath(CountingModel):
         self._check(birth=_frozen, death=_frozen)
         if self.capacity is not None:
             self._check(capacity=state_count)
-        # A sequence is checked whole. A function is checked as far as it is followed.
-        self.rates(self._listed + 1)
+        self.rates(self._listed + 1)  # A function is checked further as it is followed.
 
     @property
     def _listed(self) -> int:
@@ -99,17 +98,21 @@ class BirthDeath(CountingModel):
             return chain
         size = len(chain.birth)
         states, far, endless = self._probe(size)
+        if not endless:
+            return None
         near = np.column_stack([chain.birth, chain.death])[size // 2 :]
-        if endless and (near == near[-1]).all() and (far == near[-1]).all():
+        if (near == near[-1]).all() and (far == near[-1]).all():
             return chain
+        if len(far) and (far[-1] == far[-1, 0]).all():
+            return None  # The rates become constant further on.
         slopes = np.log(far[:, :-1, 0]).mean(axis=1) - np.log(far[:, 1:, 1]).mean(axis=1)
-        if endless and len(slopes) and slopes[-1] >= 0:
+        if len(slopes) and slopes[-1] >= 0:
             return BirthDeathChain(chain.birth, chain.death, slack=0.0)
         # The log weights further out, roughly: each probe's slope holds until the next probe.
         further = chain.log_weights()[-1] + np.cumsum(np.append(0, slopes[:-1] * np.diff(states)))
         if further.max() < _NEGLIGIBLE:
             return BirthDeathChain(np.append(chain.birth[:-1], 0), chain.death, slack=_CUT_OFF)
-        if endless and len(further) > 1 and further[-1] - max(further.max(), 0) > _NEGLIGIBLE:
+        if len(further) > 1 and further[-1] - max(further.max(), 0) > _NEGLIGIBLE:
             check_states(math.inf, "BirthDeath with these birth and death rates")
         return None
 
@@ -159,7 +162,7 @@ def scaled(
     def times(factor: float, rates: Rates) -> Rates:
         if callable(rates):
             return lambda n: factor * rates(n)
-        return tuple(factor * (rate or 0) for rate in np.atleast_1d(rates))
+        return tuple(factor * rate for rate in np.atleast_1d(rates))
 
     birth, death = times(birth_factor, model.birth), times(death_factor, model.death)
     return replace(model, birth=birth, death=death, **changes)
@@ -175,7 +178,9 @@ def _frozen(name: str, rates: object) -> object:
         return positive(name, rates)
     if not rates:
         raise ValueError(f"{name} must hold at least one rate, not {rates!r}.")
-    return tuple(rates)
+    ignored = 1 if name == "death" and len(rates) > 1 else 0
+    checked = (non_negative(f"{name} in state {n}", rates[n]) for n in range(ignored, len(rates)))
+    return (*[0.0] * ignored, *checked)
 
 
 def _look_up(rates: Rates, n: int) -> object:

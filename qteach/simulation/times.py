@@ -1,6 +1,5 @@
 """Streams of times: exponential, fixed, or drawn from a scipy distribution."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,22 +11,23 @@ from qteach.models.arguments import time_law
 
 @dataclass(frozen=True)
 class Times:
-    """A law of durations with its mean. ``draw(rng, count)`` samples it."""
+    """Durations with this mean. `law` is None if they are exponential, and a float if fixed."""
 
     mean: float
-    draw: Callable[[np.random.Generator, int], Array]
+    law: Any = None
+
+    def draw(self, rng: np.random.Generator, count: int) -> Array:
+        """The next `count` durations."""
+        if self.law is None:
+            return self.mean * rng.standard_exponential(count)
+        if isinstance(self.law, float):
+            return np.full(count, self.law)
+        return np.asarray(self.law.rvs(size=count, random_state=rng), dtype=float)
 
 
-def times(name: str, replacement: Any, usual: float) -> Times:
-    """The law that the user gave as `name`, or else the system's `usual` one.
-
-    A number from the user is a fixed time. A number from the system is an exponential time's mean.
-    """
+def times(name: str, replacement: Any, usual_mean: float) -> Times:
+    """The fixed time or distribution that the user gave as `name`, or else exponential times."""
     if replacement is None:
-        return Times(usual, lambda rng, count: usual * rng.standard_exponential(count))
+        return Times(usual_mean)
     law = time_law(name, replacement)
-    if isinstance(law, float):
-        return Times(law, lambda rng, count: np.full(count, law))
-    return Times(
-        float(law.mean()), lambda rng, count: law.rvs(size=count, random_state=rng).astype(float)
-    )
+    return Times(law if isinstance(law, float) else float(law.mean()), law)

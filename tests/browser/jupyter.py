@@ -51,7 +51,7 @@ def browsing(width=1280, height=900):
 
 
 def front_notebook(page):
-    return page.locator(".jp-NotebookPanel:not(.lm-mod-hidden)")
+    return page.locator(".jp-NotebookPanel:visible")
 
 
 def run_all(page):

@@ -1,0 +1,82 @@
+import math
+
+import numpy as np
+import pytest
+from pytest import approx
+from scipy import stats
+
+import qteach as qt
+
+
+def test_the_last_entry_of_a_sequence_repeats_and_the_first_death_is_ignored():
+    two_servers = qt.MMc(arrival_rate=1.9, service_rate=1, servers=2)
+    for death in ([0, 1, 2], (99, 1, 2, 2), [None, 1, 2], np.array([0, 1, 2]), range(3)):
+        model = qt.BirthDeath(birth=[1.9], death=death)
+        assert model.mean_sojourn == approx(two_servers.mean_sojourn, rel=1e-12)
+
+
+def test_a_function_that_becomes_constant_has_its_tail_summed_exactly():
+    rate = 1000 * (1 - 1e-12)
+    model = qt.BirthDeath(birth=lambda n: rate, death=lambda n: min(n, 1000))
+    expected = qt.MMc(arrival_rate=rate, service_rate=1, servers=1000).mean_number
+    assert model.mean_number == approx(expected, rel=1e-9)
+
+
+@pytest.mark.parametrize("mean", [0.5, 3000])
+def test_endless_servers_give_the_poisson_law(mean):
+    number = qt.BirthDeath(birth=mean, death=lambda n: n).number
+    states = np.arange(int(mean) + 20)
+    assert number.pmf(states) == approx(stats.poisson(mean).pmf(states), rel=1e-9)
+
+
+def test_a_birth_rate_of_zero_ends_the_chain_before_the_function_turns_negative():
+    model = qt.BirthDeath(birth=lambda n: (600 - n) / 500, death=1)
+    expected = qt.FiniteSource(sources=600, arrival_rate=1 / 500, service_rate=1)
+    assert (model.mean_number, model.most_jobs) == (approx(expected.mean_number), 600)
+
+
+def test_a_late_change_of_rate_is_not_missed():
+    rescued = qt.BirthDeath(birth=1.1, death=lambda n: 1 if n <= 5000 else 2)
+    listed = qt.BirthDeath(birth=1.1, death=[1] * 5001 + [2])
+    assert rescued.mean_number == approx(listed.mean_number, rel=1e-9)
+    assert not qt.BirthDeath(birth=1, death=lambda n: 2 if n < 5000 else 0.5).is_stable
+
+
+def test_rates_that_underflow_or_alternate():
+    balking = qt.BirthDeath(birth=lambda n: 2 * math.exp(-n), death=1)
+    weights = [2**n * math.exp(-n * (n - 1) / 2) for n in range(20)]
+    assert balking.prob_empty == approx(1 / sum(weights))
+    # Weights 1, 2, 1/2, 1, 1/4, 1/2, …, which add up to 3 × 2.
+    assert qt.BirthDeath(birth=lambda n: [2, 0.25][n % 2], death=1).prob_empty == approx(1 / 6)
+
+
+def test_growing_rates_can_be_unstable():
+    with pytest.raises(qt.UnstableError, match=r"birth .* is not below death"):
+        _ = qt.BirthDeath(birth=lambda n: 1 + 2 * n, death=lambda n: n).mean_number
+
+
+def test_a_tail_too_heavy_to_sum_is_refused_and_not_cut_short():
+    with pytest.raises(ValueError, match="10,000,000 states"):
+        _ = qt.BirthDeath(birth=lambda n: n + 1, death=lambda n: n + 1).mean_number
+
+
+@pytest.mark.parametrize(
+    ("rates", "message"),
+    [
+        ({"birth": [1, -1]}, "birth in state 1 .* not -1"),
+        ({"birth": [1, 0, "x"]}, "birth in state 2 .* not 'x'"),
+        ({"birth": lambda n: 2.5 - n}, "birth in state 3 .* not -0.5"),
+        ({"birth": []}, "birth must hold at least one rate"),
+        ({"death": [0, 2, 0]}, "death in state 2 .* not 0"),
+        ({"death": lambda n: math.nan if n == 9 else 2}, "death in state 9 .* not nan"),
+    ],
+)
+def test_a_bad_rate_is_reported_with_its_state(rates, message):
+    with pytest.raises((TypeError, ValueError), match=message):
+        _ = qt.BirthDeath(**{"birth": 1, "death": 2} | rates).mean_number
+
+
+def test_it_has_no_measure_that_needs_servers():
+    model = qt.BirthDeath(birth=1, death=2)
+    names = ["utilization", "mean_queue", "mean_wait", "wait", "sojourn"]
+    assert [name for name in names if hasattr(model, name)] == []
