@@ -40,9 +40,9 @@ def erlang_c_as_printed(load, servers):
     return busy / (busy + sum(load**n / math.factorial(n) for n in range(servers)))
 
 
-def share_late(arrival_rate, service_time, servers, limit, delayed=erlang_c):
+def share_late(arrival_rate, service_time, servers, limit, delayed=erlang_c, guarded=True):
     spare = servers / service_time - arrival_rate / 60
-    if spare <= 0:
+    if guarded and spare <= 0:
         return 1.0
     return delayed(arrival_rate * service_time / 60, servers) * math.exp(-spare * limit)
 
@@ -114,6 +114,7 @@ EXERCISES = {
             "minutes for hours": lambda r, s, c, t: share_late(r, s, c, 60 * t),
             "Erlang B for Erlang C": lambda *case: share_late(*case, delayed=erlang_b),
             "delayed jobs for all jobs": lambda *case: share_late(*case, delayed=lambda a, c: 1),
+            "no test for a steady state": lambda *case: share_late(*case, guarded=False),
             "overflow": lambda *case: share_late(*case, delayed=erlang_c_as_printed),
         },
     ),
