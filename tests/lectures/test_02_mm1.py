@@ -53,7 +53,7 @@ def test_ten_extra_jobs_take_4_20_and_40_hours_to_clear():
 
 def test_only_poisson_arrivals_find_the_machine_idle_as_often_as_it_is():
     def finds_idle(**times):
-        path = qt.simulate(cutter(0.9), horizon=8, seed=1, **times).path(until=200_000)
+        path = qt.simulate(cutter(0.9), horizon=200_000, replications=1, seed=1, **times).path()
         assert path.time_shares()[0] == approx(0.1, abs=0.005)
         return np.mean(path.waits == 0)
 
@@ -110,3 +110,4 @@ def test_last_job_first_helps_most_jobs_and_leaves_a_few_for_days():
     assert sojourns.mean() == approx(path.sojourns.mean())
     assert np.mean(sojourns < path.sojourns) > 0.5
     assert 0.01 < np.mean(sojourns > 16) < 0.05
+    assert 0.04 < np.mean(sojourns > 8) < 0.05
