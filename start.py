@@ -75,7 +75,9 @@ def install() -> None:
     print("Installing the course into .venv. This takes a minute or two, once.", file=sys.stderr)
     make_environment()
     pip = (PYTHON, "-m", "pip", "install", "--disable-pip-version-check")
-    uv = (PYTHON, "-m", "uv", "pip", "install", "--quiet", "--python", PYTHON)
+    uv: tuple[object, ...] = (PYTHON, "-m", "uv", "pip", "install", "--quiet", "--python", PYTHON)
+    if sys.dont_write_bytecode:  # Or every start would compile all of JupyterLab anew.
+        uv += ("--compile-bytecode",)
     installed = (
         (succeeds(*pip, "--quiet", "uv") and succeeds(*uv, "-e", ".[test,fast]"))
         or succeeds(*pip, "-e", ".[test,fast]")

@@ -1,5 +1,7 @@
 """`compare`: three independent routes to each measure, side by side."""
 
+import math
+import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
@@ -9,6 +11,7 @@ from qteach.markov.arrays import TooManyStatesError
 from qteach.models.base import Model, check_model
 from qteach.simulation.estimate import Estimate
 from qteach.simulation.run import simulate
+from qteach.simulation.settling import ShortRunWarning
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
@@ -39,8 +42,9 @@ def compare(
     except TooManyStatesError as error:
         chain = {}
         notes.append(str(error))
-    run = simulate(model, horizon, seed=seed, **options)
-    notes.append(f"Simulation: {run.describe()}.")
+    with warnings.catch_warnings(action="ignore", category=ShortRunWarning):  # The table says it.
+        run = simulate(model, horizon, seed=seed, **options)
+    notes.append(f"Simulation: {run.describe()}. {run.caution or ''}".strip())
     if any(options.get(name) is not None for name in ("service", "interarrival")):
         notes.append("Only the simulation uses the times that you replaced.")
     notes.extend(_misses(formula, run.estimates, run.confidence))
@@ -58,7 +62,8 @@ def compare(
 def _misses(
     formula: dict[str, float], estimates: dict[str, Estimate], confidence: float
 ) -> Iterable[str]:
-    missed = [name for name, exact in formula.items() if exact not in estimates[name]]
+    measured = [name for name in formula if not math.isnan(estimates[name].value)]
+    missed = [name for name in measured if formula[name] not in estimates[name]]
     if missed:
         yield (
             f"The formula lies outside the interval for {', '.join(missed)}. By chance alone that "

@@ -13,6 +13,7 @@ from qteach.display.theme import BLUE, GREY, ORANGE
 from qteach.models.base import Model, check_model
 from qteach.models.birth_death import BirthDeath, scaled
 from qteach.models.haul_fleet import HaulFleet
+from qteach.models.two_speed import TwoSpeed
 
 
 def explore(model: Model, *, alt: str = "", **sliders: Slider) -> Experiment:
@@ -34,20 +35,24 @@ def explore(model: Model, *, alt: str = "", **sliders: Slider) -> Experiment:
     wanted = sliders or {name: _range(name, value) for name, value in starts.items()}
     specs = {name: _starting_at(spec, starts[name]) for name, spec in wanted.items()}
 
+    # A two-speed sojourn time takes threshold² states, which is too slow for a high threshold.
+    heavy = isinstance(model, TwoSpeed) and model.threshold > 50
+    with_sojourn = hasattr(type(model), "sojourn") and not heavy
+
     def draw(axes: Any, **values: Any) -> dict[str, float]:
-        varied = (
+        varied: Any = (
             scaled(model, **values) if isinstance(model, BirthDeath) else replace(model, **values)
         )
         if isinstance(varied, HaulFleet):
             _fleet(varied, *axes)
-        elif hasattr(varied, "sojourn"):
+        elif with_sojourn:
             plot(varied, axes[0])
             plot(varied.sojourn, axes[1], xlabel="time in the system, t")
         else:
             plot(varied, axes)
-        return varied.measures()
+        return dict(varied.measures())
 
-    return Experiment(draw, specs, 2 if hasattr(type(model), "sojourn") else 1, alt)
+    return Experiment(draw, specs, 2 if with_sojourn else 1, alt)
 
 
 def _numeric_arguments(model: Model) -> dict[str, float]:
@@ -59,6 +64,8 @@ def _numeric_arguments(model: Model) -> dict[str, float]:
 
 def _range(name: str, value: float) -> Slider:
     """Up to twice the value, in steps that land on it."""
+    if name.endswith("_share"):
+        return 0.0, 1.0, 0.05
     if isinstance(value, int):
         return min(value, 1), max(2 * value, value + 4), 1
     return value / 20, 2 * value, value / 20

@@ -6,10 +6,13 @@ from typing import Any
 import numpy as np
 from matplotlib.ticker import MaxNLocator
 
-from qteach.display.theme import BLUE, ORANGE, figure
+from qteach.display.theme import BLUE, GREY, ORANGE, figure
+from qteach.display.two_speed import draw_speeds
 from qteach.markov.discrete import Discrete
 from qteach.markov.erlang import Duration
-from qteach.models.base import Model
+from qteach.models.mg1 import MG1
+from qteach.models.number_based import NumberBased
+from qteach.models.two_speed import TwoSpeed
 from qteach.simulation.path import SamplePath
 from qteach.simulation.run import Run
 
@@ -42,9 +45,25 @@ def _draw(subject: object, ax: Any) -> None:
 
 
 @_draw.register
-def _model(subject: Model, ax: Any) -> None:
-    _draw(subject.number, ax)  # type: ignore[attr-defined]
+def _model(subject: NumberBased, ax: Any) -> None:
+    _draw(subject.number, ax)
     ax.set(xlabel="jobs in the system", ylabel="share of time")
+
+
+_draw.register(TwoSpeed, draw_speeds)
+
+
+@_draw.register
+def _mg1(subject: MG1, ax: Any) -> None:
+    """It has no distribution to show, so show where it stands on the curve of the wait."""
+    loads = np.linspace(0.01, max(0.95, (1 + subject.utilization) / 2), 100)
+    exponential = subject.mean_service * loads / (1 - loads)
+    ax.plot(loads, exponential, "--", color=GREY, label="exponential service")
+    ax.plot(loads, exponential * (1 + subject.service_scv) / 2, color=BLUE, label="this service")
+    ax.plot(subject.utilization, subject.mean_wait, "o", color=ORANGE, markersize=9)
+    ax.set(title=f"The mean wait is {subject.mean_wait:.4g}", xlim=(0, 1))
+    ax.set(xlabel="utilization", ylabel="mean wait")
+    ax.legend(loc="upper left")
 
 
 @_draw.register

@@ -6,7 +6,7 @@ from matplotlib.patches import Circle, FancyBboxPatch, Rectangle
 
 from qteach.display.theme import BLUE, GREY, INK, ORANGE, PALE, RED, Picture, arrow, canvas, label
 from qteach.models.base import Model, check_model
-from qteach.models.systems import Station
+from qteach.models.systems import Station, TwoClasses
 
 
 def sketch(
@@ -34,7 +34,8 @@ def sketch(
     parts = ", ".join(
         [arrivals, queue, server, "and round again" if station.sources else departures]
     )
-    below = 1.7 if station.sources else 0.9 if station.capacity else 0.0
+    refuses = station.capacity or isinstance(station, TwoClasses)
+    below = 1.7 if station.sources else 0.9 if refuses else 0.0
     half = max(0.55 * boxes, 0.6)
     y = below + half + 0.2
     alt = alt or f"From left to right: {' '.join(parts.split())}."
@@ -67,7 +68,7 @@ def sketch(
     arrow(ax, (10.3, y), (13.4, y))
     label(ax, 2.1, y + 0.2, arrivals, va="bottom")
     label(ax, 12, y + 0.2, departures, va="bottom")
-    if station.capacity:
+    if refuses:
         arrow(ax, (3, y), (3, 0.6), RED)
         label(ax, 3, 0.3, refused, RED)
     return picture

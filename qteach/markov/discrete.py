@@ -37,6 +37,15 @@ class Discrete(Distribution):
         """1 − r: the chance that a value in the tail goes no further."""
         return -math.expm1(self.log_ratio)
 
+    @property
+    def extent(self) -> int:
+        """How many values, from 0 on, hold all but a negligible part of the probability."""
+        return len(self.head) + 2 + int(-45 / self.log_ratio) if self.beyond else len(self.head)
+
+    def plus_one(self) -> "Discrete":
+        """The law of N + 1."""
+        return Discrete(np.append(0.0, self.head), self.beyond, self.log_ratio)
+
     @cached_property
     def _at_most(self) -> Array:
         return np.cumsum(self.head)

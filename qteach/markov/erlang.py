@@ -114,6 +114,24 @@ class ErlangMixture(Duration):
         result[late] = decay * special.gammainc(m, thinned[late])
         return result
 
+    def mean_excess(self, t: float) -> float:
+        """E[max(T − t, 0)], the area under `sf` from t on.
+
+        Phase k + 1 happens with probability P(N > k), so that area is again a mixture's `sf`.
+        """
+        phases, mean = self.phases, self.phases.mean() or 1.0
+        happens = phases.sf(np.arange(len(phases.head))) / mean
+        later = phases.beyond * math.exp(phases.log_ratio) / phases.stop / mean
+        rest = ErlangMixture(Discrete(happens, later, phases.log_ratio).plus_one(), self.rate)
+        return self.mean() * float(rest.sf(t))
+
+    def transform(self, s: float) -> float:
+        """E[exp(−s T)]: the chance that T ends before an exponential clock with rate s rings."""
+        phases = self.phases
+        powers = np.exp(np.arange(len(phases.head)) * log_fraction(self.rate, s))
+        tail = phases.beyond * powers[-1] * phases.stop / (phases.stop + s / self.rate)
+        return float(phases.head @ powers + tail)
+
     def plus_exponential(self, rate: float) -> "ErlangMixture":
         """This time plus an independent exponential one. `phases` must have no tail.
 

@@ -29,18 +29,19 @@ def evolve(generator: sparse.sparray, start: Array, times: Array) -> Array:
 
 
 def evolve_unbounded(
-    generator: Callable[[int], sparse.sparray], start: int, times: Array, size: int
+    generator: Callable[[int], sparse.sparray], start: int, times: Array, size: int, traps: int = 1
 ) -> Array:
     """`evolve` for a chain without end; ``generator(size)`` is that chain cut off at `size`.
 
-    The last state is made a trap, and the chain is doubled until almost nothing falls into it.
+    The last `traps` states hold on to what reaches them, and the chain is doubled until that is
+    almost nothing.
     """
     while True:
         check_states(size, f"Following this model until time {times.max():g}")
-        rates = sparse.diags_array(np.append(np.ones(size - 1), 0.0)) @ generator(size)
+        rates = sparse.diags_array(1.0 * (np.arange(size) < size - traps)) @ generator(size)
         rows = evolve(rates, point_mass(start, size), times)
-        if rows[:, -1].max() < _MISSED:
-            return rows[:, :-1]
+        if rows[:, -traps:].max() < _MISSED:
+            return rows[:, :-traps]
         size *= 2
 
 

@@ -37,6 +37,16 @@ def non_negative(name: str, value: object) -> float:
     return number(name, value, "a finite number, 0 or more", lambda x: x >= 0)
 
 
+def share(name: str, value: object) -> float:
+    """A part of a whole, which may be none or all of it."""
+    return number(name, value, "a share from 0 to 1", lambda x: 0 <= x <= 1)
+
+
+def probability(name: str, value: object) -> float:
+    """A level of confidence or of reliability."""
+    return number(name, value, "a number between 0 and 1, such as 0.95", lambda x: 0 < x < 1)
+
+
 def whole(name: str, value: object, least: int = 1) -> int:
     """A count. 6.0 is one; 2.5 is not."""
     allowed = f"a whole number, {least} or more"

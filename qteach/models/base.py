@@ -71,6 +71,11 @@ class Model(ABC):
         return html_table(self.describe(), ["measure", "value", "meaning"], rows)
 
 
+def is_below(load: float, capacity: float) -> bool:
+    """Whether by more than rounding: 3 × 0.1 exceeds 0.3 in binary, yet is a full load."""
+    return load < capacity * (1 - 5e-16)
+
+
 def check_model(model: object) -> Model:
     """The `model` argument of a function."""
     if not isinstance(model, Model):
@@ -85,8 +90,8 @@ def _brief(value: object) -> str:
         return f"[{', '.join(map(_brief, value[:8]))}{', …' if len(value) > 8 else ''}]"
     if isinstance(value, float):
         return f"{value:.6g}"
-    if hasattr(value, "dist"):
-        return f"<{value.dist.name} distribution>"
+    if hasattr(value, "rvs"):
+        return "<distribution>"
     return "<function>" if callable(value) else str(value)
 
 

@@ -13,10 +13,10 @@ from qteach.markov.discrete import Discrete
 from qteach.markov.stationary import solve_stationary
 from qteach.markov.transient import evolve, evolve_unbounded, point_mass
 from qteach.models.arguments import state_count
-from qteach.models.base import Model
+from qteach.models.number_based import NumberBased
 
 
-class CountingModel(Model):
+class CountingModel(NumberBased):
     """A birth-death chain on the number of jobs in the system."""
 
     MEASURES: ClassVar[dict[str, str]] = {
@@ -50,25 +50,10 @@ class CountingModel(Model):
         return self._chain.stationary()
 
     @property
-    def prob_empty(self) -> float:
-        """p₀: the share of time with no job in the system."""
-        return float(self.number.head[0])
-
-    @property
-    def mean_number(self) -> float:
-        """L = Σ n pₙ."""
-        return self.number.mean()
-
-    @property
     def throughput(self) -> float:
         """Σ λₙ pₙ: the rate at which jobs get in, and so the rate at which they leave."""
         birth = self._chain.birth
         return float(self.number.head @ birth + self.number.beyond * birth[-1])
-
-    @property
-    def mean_sojourn(self) -> float:
-        """W, by Little's law with the rate of the jobs that get in."""
-        return self.mean_number / self.throughput
 
     def transient(self, times: ArrayLike, start: int = 0) -> Array:
         """P(n jobs at time t), from `start` jobs at time 0: a row for each t, a column for each n.
@@ -94,8 +79,7 @@ class CountingModel(Model):
 
     def chain_measures(self) -> dict[str, float]:
         # The formula only says where to cut the chain off.
-        number = self.number
-        size = len(number.head) + (int(-45 / number.log_ratio) + 2 if number.beyond else 0)
+        size = self.number.extent
         check_states(size, "Solving this model numerically")
         birth, death = self.rates(size)
         p = solve_stationary(generator(birth, death))

@@ -9,6 +9,7 @@ from qteach.markov.birth_death import BirthDeathChain
 from qteach.markov.discrete import Discrete
 from qteach.markov.erlang import ErlangMixture
 from qteach.models.arguments import positive
+from qteach.models.base import is_below
 from qteach.models.queue import BirthDeathQueue
 from qteach.models.systems import Station
 
@@ -32,12 +33,7 @@ class MM1(BirthDeathQueue):
 
     @property
     def instability(self) -> str | None:
-        if self.arrival_rate < self.service_rate:
-            return None
-        return (
-            f"arrival_rate {self.arrival_rate:.13g} is not below "
-            f"service_rate {self.service_rate:.13g}"
-        )
+        return overload(self.arrival_rate, "service_rate", self.service_rate)
 
     @property
     def _service(self) -> tuple[int, float]:
@@ -61,3 +57,10 @@ class MM1(BirthDeathQueue):
 
     def system(self) -> Station:
         return Station(interarrival=1 / self.arrival_rate, service=1 / self.service_rate)
+
+
+def overload(arrival_rate: float, name: str, rate: float) -> str | None:
+    """Why one server whose top rate is the argument `name` cannot keep up; None if it can."""
+    if is_below(arrival_rate, rate):
+        return None
+    return f"arrival_rate {arrival_rate:.13g} is not below {name} {rate:.13g}"

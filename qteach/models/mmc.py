@@ -12,6 +12,7 @@ from qteach.markov.birth_death import BirthDeathChain
 from qteach.markov.discrete import Discrete
 from qteach.markov.erlang import ErlangMixture
 from qteach.models.arguments import positive, state_count
+from qteach.models.mm1 import overload
 from qteach.models.queue import BirthDeathQueue
 from qteach.models.systems import Station
 
@@ -58,13 +59,10 @@ class MMc(BirthDeathQueue):
 
     @property
     def instability(self) -> str | None:
-        # The margin is rounding: 3 × 0.1 exceeds 0.3 in binary, yet that system is fully loaded.
-        if self.capacity is not None or self._spare_rate > 4e-16 * self.arrival_rate:
+        if self.capacity is not None:
             return None
-        return (
-            f"arrival_rate {self.arrival_rate:.13g} is not below "
-            f"servers × service_rate = {self.servers * self.service_rate:.13g}"
-        )
+        top_rate = self.servers * self.service_rate
+        return overload(self.arrival_rate, "servers × service_rate =", top_rate)
 
     @property
     def _service(self) -> tuple[int, float]:

@@ -74,7 +74,10 @@ class BirthDeathQueue(CountingModel):
     @cached_property
     def sojourn(self) -> ErlangMixture:
         """The distribution of the wait plus the job's own service."""
-        return self.wait.plus_exponential(self._service[1])
+        servers, rate = self._service
+        if servers == 1:
+            return ErlangMixture(self.number_on_arrival.plus_one(), rate)
+        return self.wait.plus_exponential(rate)
 
     def _measures_from(self, p: Array, birth: Array, death: Array) -> dict[str, Any]:
         servers, _ = self._service

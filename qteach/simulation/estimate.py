@@ -8,13 +8,7 @@ from numpy.typing import ArrayLike
 from scipy.special import stdtrit
 
 from qteach.markov.arrays import Array, as_numbers
-from qteach.models.arguments import number
-
-
-def check_confidence(confidence: object) -> float:
-    """A confidence level."""
-    allowed = "a number between 0 and 1, such as 0.95"
-    return number("confidence", confidence, allowed, lambda x: 0 < x < 1)
+from qteach.models.arguments import probability
 
 
 @dataclass(frozen=True)
@@ -37,7 +31,10 @@ class Estimate:
     @classmethod
     def from_samples(cls, samples: ArrayLike, confidence: float = 0.95) -> "Estimate":
         """NaN, from a replication with no job to time, is left out. One value bounds nothing."""
-        level, values = check_confidence(confidence), as_numbers("samples", samples).ravel()
+        level, values = (
+            probability("confidence", confidence),
+            as_numbers("samples", samples).ravel(),
+        )
         known = values[~np.isnan(values)]
         if len(known) < 2:
             return cls(float(known[0]) if len(known) else math.nan, -math.inf, math.inf, values)

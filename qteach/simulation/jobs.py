@@ -17,6 +17,16 @@ class Jobs(NamedTuple):
     start: Array
     departure: Array
     refused: Array = np.empty(0)
+    in_class2: NDArray[np.bool] = np.empty(0, bool)
+    """For each admitted job, where there are classes."""
+    switches: Array = np.empty(0)
+    """The moments at which the speed changed, where it can."""
+
+    @classmethod
+    def admitted(cls, arrivals: Array, starts: Array, services: Array) -> "Jobs":
+        """From all arrivals, of which those that were turned away have NaN as their start."""
+        taken = ~np.isnan(starts)
+        return cls(arrivals[taken], starts[taken], (starts + services)[taken], arrivals[~taken])
 
 
 @dataclass
@@ -36,6 +46,7 @@ class Tally:
     delayed: int = 0
     departed: int = 0
     waiting_time: float = 0.0
+    waiting_squares: float = 0.0
     service_time: float = 0.0
     queue_area: float = 0.0
     busy_area: float = 0.0
@@ -61,6 +72,7 @@ class Tally:
         # With fixed times a job may arrive just as a server frees: rounding is not a delay.
         self.delayed += int(np.count_nonzero(waits > 1e-12 * self.horizon))
         self.waiting_time += float(waits.sum())
+        self.waiting_squares += float(np.square(waits).sum())
         self.service_time += float((jobs.departure - jobs.start)[counted].sum())
         self.queue_area += self.overlap(jobs.arrival, jobs.start)
         self.busy_area += self.overlap(jobs.start, jobs.departure)

@@ -1,21 +1,25 @@
 """`simulate`: independent replications of a model, summed up as estimates."""
 
+import warnings
 from dataclasses import dataclass
+from html import escape
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from qteach.models.arguments import non_negative, positive, whole
-from qteach.models.base import Model, check_model, html_table
-from qteach.models.counting import check_start
-from qteach.models.systems import Station
+from qteach.markov.arrays import Array
+from qteach.models.arguments import non_negative, positive, probability, whole
+from qteach.models.base import Model, html_table
+from qteach.models.counting import check_times
 from qteach.simulation.engine import engine_for
-from qteach.simulation.estimate import Estimate, check_confidence
+from qteach.simulation.estimate import Estimate
+from qteach.simulation.jobs import Tally
 from qteach.simulation.path import SamplePath
 from qteach.simulation.plan import Plan
-from qteach.simulation.station import ClosedPlan, OpenPlan
-from qteach.simulation.times import times
-from qteach.simulation.variable_rates import VariableRatesPlan
+from qteach.simulation.plans import plan_for
+from qteach.simulation.progress import progress
+from qteach.simulation.settling import ShortRunWarning, too_short
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -30,6 +34,8 @@ class Run:
     seed: int
     """Pass it to `simulate` to get this very run again."""
     estimates: dict[str, Estimate]
+    caution: str | None
+    """Why the estimates are not those of a steady state, if they are not."""
     _plan: Plan
 
     def __getattr__(self, name: str) -> Estimate:
@@ -50,13 +56,16 @@ class Run:
         if index >= self.replications:
             raise ValueError(f"replication must be below {self.replications}, not {replication}.")
         end = self.horizon if until is None else positive("until", until)
-        engine = engine_for(self._plan.pace * end)
-        blocks = [jobs[:3] for jobs in self._plan.jobs(end, _seed(self.seed, index), engine)]
-        arrival, start, departure = np.concatenate(blocks, axis=1)
-        came = arrival <= end
-        return SamplePath(
-            arrival=arrival[came], start=start[came], departure=departure[came], until=end
-        )
+        return _play(self._plan, end, _seed(self.seed, index))
+
+    def transient(self, times: ArrayLike) -> Array:
+        """The share of the replications with n jobs at time t: a row for each t, as in a model."""
+        moments = check_times(times)
+        end = float(moments.max()) or self.horizon_for(1)
+        paths = (self.path(replication, end) for replication in range(self.replications))
+        numbers = np.array([path.number_at(moments.ravel()) for path in paths])
+        rows = [np.bincount(column, minlength=numbers.max() + 1) for column in numbers.T]
+        return np.reshape(rows, (*moments.shape, -1)) / self.replications
 
     def horizon_for(self, jobs: int) -> float:
         """The time in which about this many jobs arrive, or the horizon if that is sooner."""
@@ -71,11 +80,12 @@ class Run:
 
     def __repr__(self) -> str:
         rows = (f"  {name}: {estimate}" for name, estimate in self.estimates.items())
-        return "\n".join([self.describe(), *rows])
+        return "\n".join(filter(None, [self.describe(), *rows, self.caution]))
 
     def _repr_html_(self) -> str:
         rows = [(name, value, self.model.MEASURES[name]) for name, value in self.estimates.items()]
-        return html_table(self.describe(), ["measure", "simulated", "meaning"], rows)
+        table = html_table(self.describe(), ["measure", "simulated", "meaning"], rows)
+        return table + (f"<p>{escape(self.caution)}</p>" if self.caution else "")
 
 
 def simulate(
@@ -100,7 +110,8 @@ def simulate(
         The same seed gives the same run. Without one, each call differs.
     warmup
         Time at the start that is left out of the measures; by default a tenth of the horizon.
-        Use 0 to study a shift from its first minute.
+        Use 0 to study a shift from its first minute. Otherwise the long run is taken to be
+        the aim, and a run that is too short for its load gives a `ShortRunWarning`.
     start
         The number of jobs in the system at time 0.
     service, interarrival
@@ -114,20 +125,20 @@ def simulate(
     >>> 0.5 in run.mean_wait
     True
     """
-    plan = _plan(check_model(model), start, service, interarrival)
+    plan = plan_for(model, start, service, interarrival)
     end = _time_for(20_000, plan) if horizon is None else positive("horizon", horizon)
     skip = end / 10 if warmup is None else non_negative("warmup", warmup)
     if skip >= end:
         raise ValueError(f"warmup must be shorter than the horizon {end:g}, not {warmup!r}.")
-    count, level = whole("replications", replications), check_confidence(confidence)
+    count, level = whole("replications", replications), probability("confidence", confidence)
     entropy = _check_seed(seed)
-    engine = engine_for(plan.pace * end * count)
-    results = []
-    for replication in range(count):
-        tally = plan.tally(skip, end)
-        for jobs in plan.jobs(end, _seed(entropy, replication), engine):
-            tally.add(jobs)
-        results.append(tally.measures())
+    tallies = _replicate(plan, skip, end, count, entropy)
+    results = [tally.measures() for tally in tallies]
+    caution = too_short(tallies)
+    if service is None and interarrival is None and caution and not model.is_stable:
+        caution = f"No steady state: {model.instability}. The estimates grow with the horizon."
+    elif caution and skip > 0:
+        warnings.warn(caution, ShortRunWarning, stacklevel=2)
     return Run(
         model=model,
         horizon=end,
@@ -139,29 +150,47 @@ def simulate(
             name: Estimate.from_samples([result[name] for result in results], level)
             for name in model.MEASURES
         },
+        caution=caution,
         _plan=plan,
     )
 
 
-def _plan(model: Model, start: object, service: Any, interarrival: Any) -> Plan:
-    system = model.system()
-    if isinstance(system, Station):
-        parts: dict[str, Any] = {
-            "station": system,
-            "start": check_start(start, system.sources or system.capacity),
-            "interarrival": times("interarrival", interarrival, system.interarrival),
-            "service": times("service", service, system.service),
-        }
-        return ClosedPlan(sources=system.sources, **parts) if system.sources else OpenPlan(**parts)
-    if service is not None or interarrival is not None:
-        raise ValueError(
-            f"service and interarrival cannot be replaced in a {type(model).__name__}: "
-            "its rates change with the state, so it has no single time of either kind."
-        )
-    jobs = check_start(start, None)
-    return VariableRatesPlan(
-        system=system, start=check_start(jobs, len(system.rates(jobs + 1)[0]) - 1)
-    )
+def sample_path(
+    model: Model,
+    until: float,
+    *,
+    seed: int | None = None,
+    start: int = 0,
+    service: Any = None,
+    interarrival: Any = None,
+) -> SamplePath:
+    """One history of `model`, job by job: the first replication of `simulate` with these options.
+
+    >>> import qteach as qt
+    >>> path = sample_path(qt.MM1(arrival_rate=1, service_rate=2), 7, interarrival=2, service=3)
+    >>> path.waits.tolist()
+    [0.0, 1.0, 2.0]
+    """
+    plan = plan_for(model, start, service, interarrival)
+    return _play(plan, positive("until", until), _seed(_check_seed(seed), 0))
+
+
+def _replicate(plan: Plan, warmup: float, horizon: float, count: int, entropy: int) -> list[Tally]:
+    engine = engine_for(plan.pace * horizon * count)
+    tallies = [plan.tally(warmup, horizon) for _ in range(count)]
+    with progress() as report:
+        for replication, tally in enumerate(tallies):
+            for jobs in plan.jobs(horizon, _seed(entropy, replication), engine):
+                tally.add(jobs)
+                report((replication + min(tally.cleared_at / horizon, 1)) / count)
+    return tallies
+
+
+def _play(plan: Plan, until: float, seed: np.random.SeedSequence) -> SamplePath:
+    blocks = [jobs[:3] for jobs in plan.jobs(until, seed, engine_for(plan.pace * until))]
+    times = np.concatenate(blocks, axis=1)
+    arrival, start, departure = times[:, times[0] <= until]
+    return SamplePath(arrival=arrival, start=start, departure=departure, until=until)
 
 
 def _time_for(jobs: int, plan: Plan) -> float:

@@ -75,21 +75,22 @@ class OpenPlan(StationPlan):
     def pace(self) -> float:
         return 1 / self.interarrival.mean
 
+    def arrivals(self, rng: np.random.Generator, sizes: Iterator[int]) -> Iterator[Array]:
+        """Blocks of arrival times without end. The jobs that are in at the start come at 0."""
+        now, present = 0.0, np.zeros(self.start)
+        for size in sizes:
+            block = np.append(present, now + np.cumsum(self.interarrival.draw(rng, size)))
+            yield block
+            now, present = block[-1], present[:0]
+
     def jobs(self, horizon: float, seed: np.random.SeedSequence, engine: Engine) -> Iterator[Jobs]:
         arrival_rng, service_rng = streams(seed, 2)
         servers, places = np.zeros(self.station.servers), np.zeros(self.station.capacity or 0)
-        now, present = 0.0, np.zeros(self.start)
-        for size in block_sizes(len(servers) + len(places)):
-            arrivals = np.append(
-                present, now + np.cumsum(self.interarrival.draw(arrival_rng, size))
-            )
+        for arrivals in self.arrivals(arrival_rng, block_sizes(len(servers) + len(places))):
             services = self.service.draw(service_rng, len(arrivals))
             starts, servers, places = engine(serve, arrivals, services, servers, places)
-            admitted = ~np.isnan(starts)
-            starts = starts[admitted]
-            yield Jobs(arrivals[admitted], starts, starts + services[admitted], arrivals[~admitted])
-            now, present = arrivals[-1], present[:0]
-            if now > horizon:
+            yield Jobs.admitted(arrivals, starts, services)
+            if arrivals[-1] > horizon:
                 return
 
 

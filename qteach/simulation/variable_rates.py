@@ -59,5 +59,6 @@ class VariableRatesPlan(Plan):
             arrives = np.diff(numbers, prepend=len(present)) > 0
             departures = moments[~arrives]
             served, present = np.split(np.append(present, moments[arrives]), [len(departures)])
-            yield Jobs(served, served, departures)
+            # Without servers there is no start of service, so the whole stay counts as a wait.
+            yield Jobs(served, departures, departures)
             now = float(moments[-1])

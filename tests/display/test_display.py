@@ -4,6 +4,7 @@ import xml.etree.ElementTree as ElementTree
 import numpy as np
 import pytest
 from pytest import approx
+from scipy import stats
 
 import qteach as qt
 from tests.lectures.test_figures_and_widgets import drive_to_both_ends
@@ -15,6 +16,9 @@ MODELS = [
     qt.BirthDeath(birth=lambda n: 2 / (n + 1), death=[0, 1], capacity=9),
     qt.FiniteSource(sources=2000, arrival_rate=0.0005, service_rate=1),
     FLEET,
+    qt.MG1(arrival_rate=0.6, service=stats.gamma(4, scale=0.25)),
+    qt.TwoSpeed(arrival_rate=0.9, slow_rate=0.9, fast_rate=1.1, threshold=14, lower_threshold=10),
+    qt.Subcontracting(arrival_rate=0.2625, service_rate=0.25, class1_share=0.5, threshold=10),
 ]
 each_model = pytest.mark.parametrize("model", MODELS, ids=lambda model: type(model).__name__)
 
@@ -23,7 +27,8 @@ each_model = pytest.mark.parametrize("model", MODELS, ids=lambda model: type(mod
 def test_explore_starts_at_the_model_and_reaches_every_end(model):
     view = qt.explore(model)
     assert f"mean_number <b>{model.mean_number:.4g}</b>" in view.readout.value
-    drive_to_both_ends(type(model).__name__, view)
+    inconsistent = ("lower_threshold must be at most", "fast_rate must be at least")
+    drive_to_both_ends(type(model).__name__, view, allowed=("No steady state", *inconsistent))
 
 
 def test_a_slider_updates_one_figure_and_leaves_a_second_copy_alone():
@@ -82,8 +87,9 @@ def test_compare_says_when_the_chain_is_too_large():
 
 @each_model
 def test_every_model_can_be_drawn(model):
-    run = qt.simulate(model, horizon=20, seed=1)
-    for picture in (qt.sketch(model), qt.diagram(model), qt.plot(model), qt.plot(run)):
+    run = qt.simulate(model, horizon=20, warmup=0, seed=1)
+    diagrams = [qt.diagram(model)] if hasattr(model, "transient") else []
+    for picture in (qt.sketch(model), qt.plot(model), qt.plot(run), *diagrams):
         assert picture.png().startswith(b"\x89PNG") and picture.headline
 
 

@@ -13,14 +13,14 @@ def assert_labelled(cell, picture):
     assert not plots or any(ax.get_ylabel() for ax in plots), f"{cell}: no label on the y axis"
 
 
-def drive_to_both_ends(cell, view):
+def drive_to_both_ends(cell, view, allowed=("No steady state",)):
     for name, control in view.sliders.items():
         start, seen = control.value, set()
         for value in getattr(control, "options", None) or (control.min, control.max):
             control.value = value
             seen.add((bytes(view.image.value), view.readout.value))
             if view.problem:
-                assert view.problem.startswith("No steady state"), f"{cell}: {name} = {value}"
+                assert view.problem.startswith(allowed), f"{cell}: {name} = {value}"
             else:
                 assert_labelled(cell, view.figure)
                 assert ">nan<" not in view.readout.value, f"{cell}: {name} = {value}"
@@ -28,6 +28,7 @@ def drive_to_both_ends(cell, view):
         control.value = start
 
 
+@pytest.mark.filterwarnings("error::UserWarning")
 @pytest.mark.parametrize("path", LECTURES, ids=lambda path: path.stem)
 def test_figures_are_labelled_and_sliders_work_to_both_ends(path, monkeypatch):
     monkeypatch.chdir(path.parent)

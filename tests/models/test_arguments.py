@@ -10,6 +10,7 @@ import pytest
 import qteach as qt
 
 GOOD = {
+    qt.MG1: {"arrival_rate": 1.0, "service": 0.5},
     qt.MM1: {"arrival_rate": 1.0, "service_rate": 2.0},
     qt.MMc: {"arrival_rate": 1.0, "service_rate": 2.0, "servers": 2, "capacity": 5},
     qt.BirthDeath: {"birth": 1.0, "death": 2.0, "capacity": 5},
@@ -43,7 +44,7 @@ def test_a_count_is_whole_and_within_the_limit(model, name):
 
 
 @pytest.mark.parametrize("kind", [float, np.float32, np.int8, np.uint64, np.array])
-@pytest.mark.parametrize("model", GOOD)
+@pytest.mark.parametrize("model", [model for model in GOOD if model is not qt.MG1])
 def test_any_kind_of_number_gives_the_same_model(model, kind):
     other = model(**{name: kind(value) for name, value in GOOD[model].items()})
     assert repr(other) == repr(model(**GOOD[model]))
@@ -72,13 +73,17 @@ def test_the_room_must_hold_the_servers():
         qt.MM1(arrival_rate=1.2, service_rate=1),
         qt.MMc(arrival_rate=1.2, service_rate=0.5, servers=2),
         qt.BirthDeath(birth=1.2, death=1),
+        qt.MG1(arrival_rate=1.2, service=1),
+        qt.TwoSpeed(arrival_rate=1.2, slow_rate=0.5, fast_rate=1, threshold=3),
+        qt.Subcontracting(arrival_rate=2.4, service_rate=1, class1_share=0.5, threshold=3),
+        qt.Subcontracting(arrival_rate=1.2, service_rate=1, class1_share=0, threshold=math.inf),
     ],
 )
 def test_an_overloaded_model_has_no_long_run_measure(model):
     assert not model.is_stable
     distributions = [name for name in ("number", "wait", "sojourn") if hasattr(type(model), name)]
     for name in [*model.MEASURES, *distributions]:
-        with pytest.raises(qt.UnstableError, match=r"No steady state: .*1\.2 is not below .* 1\."):
+        with pytest.raises(qt.UnstableError, match=r"No steady state: .*1\.2 is not below .*1\."):
             getattr(model, name)
     assert "No steady state" in model._repr_html_()
 

@@ -18,6 +18,10 @@ MODELS = [
     qt.BirthDeath(birth=2, death=1, capacity=4),
     qt.FiniteSource(sources=12, arrival_rate=0.2, service_rate=1, servers=2),
     THREE_TRUCKS,
+    qt.MG1(arrival_rate=0.6, service=stats.lognorm(0.6)),
+    qt.TwoSpeed(arrival_rate=0.9, slow_rate=0.7, fast_rate=1.3, threshold=6, lower_threshold=2),
+    qt.TwoSpeed(arrival_rate=0.9, slow_rate=0.7, fast_rate=1.3, threshold=0),
+    qt.Subcontracting(arrival_rate=1.05, service_rate=1, class1_share=0.4, threshold=5),
 ]
 each_model = pytest.mark.parametrize("model", MODELS, ids=lambda model: model.describe())
 
@@ -31,9 +35,9 @@ def test_simulation_agrees_with_the_formulas(model):
         assert estimate.half_width <= 0.15 * exact + 1e-12, name
 
 
-@pytest.mark.parametrize("model", [MODELS[2], MODELS[6]])
+@pytest.mark.parametrize("model", [MODELS[2], MODELS[6], MODELS[9], MODELS[11]])
 def test_simulated_times_follow_the_exact_distributions(model):
-    path = qt.simulate(model, replications=1, horizon=40_000, seed=1).path()
+    path = qt.sample_path(model, until=200_000, seed=1)
     for times, law in [(path.waits, model.wait), (path.sojourns, model.sojourn)]:
         points = np.quantile(times, [0.5, 0.7, 0.9])
         assert [np.mean(times <= t) for t in points] == approx(law.cdf(points), abs=0.01)
@@ -50,11 +54,11 @@ def test_the_path_is_the_replication_that_was_measured(model):
     assert shares[0] == approx(run.prob_empty.samples[1], abs=1e-12)
 
 
-@pytest.mark.parametrize("model", [MODELS[2], MODELS[3], THREE_TRUCKS])
+@pytest.mark.parametrize("model", [MODELS[2], MODELS[3], THREE_TRUCKS, MODELS[9], MODELS[11]])
 def test_compiling_changes_no_digit(model, monkeypatch):
-    plain = qt.simulate(model, horizon=500, seed=1)
+    plain = qt.simulate(model, horizon=500, warmup=0, seed=1)
     monkeypatch.setattr(engine, "LONG_RUN", 0)
-    assert qt.simulate(model, horizon=500, seed=1).estimates == plain.estimates
+    assert qt.simulate(model, horizon=500, warmup=0, seed=1).estimates == plain.estimates
 
 
 def test_work_under_way_at_the_horizon_counts_for_its_part():
@@ -107,7 +111,7 @@ def test_a_run_can_be_saved():
 
 
 def test_a_run_without_jobs_has_no_mean_wait():
-    run = qt.simulate(MODELS[0], horizon=1e-9, seed=1)
+    run = qt.simulate(MODELS[0], horizon=1e-9, warmup=0, seed=1)
     assert np.isnan(run.mean_wait.value) and run.prob_empty.value == approx(1)
 
 

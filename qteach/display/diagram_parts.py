@@ -1,0 +1,28 @@
+"""The circles and arrows that state diagrams are made of."""
+
+from typing import Any
+
+from matplotlib.patches import Circle
+
+from qteach.display.theme import BLUE, INK, PALE, RED, arrow, label
+
+SPACING, RADIUS = 2.0, 0.42
+
+
+def draw_state(ax: Any, x: float, y: float, name: str | None, fill: str = PALE) -> None:
+    """A circle, or dots if `name` is None and the chain goes on."""
+    if name is not None:
+        ax.add_patch(Circle((x, y), RADIUS, facecolor=fill, edgecolor=INK, linewidth=1.2))
+    label(ax, x, y, "…" if name is None else name, size=11)
+
+
+def draw_link(ax: Any, x: float, y: float, up: str | None, down: str | None) -> None:
+    """The arrows between the state at `x` and its neighbour on the right."""
+    near, far = x + 0.75 * RADIUS, x + SPACING - 0.75 * RADIUS
+    backing = {"facecolor": "white", "edgecolor": "none", "pad": 0.5}
+    if up:
+        arrow(ax, (near, y + 0.3), (far, y + 0.3), BLUE, bend=-0.35)
+        label(ax, x + SPACING / 2, y + 0.88, up, BLUE, bbox=backing)
+    if down:
+        arrow(ax, (far, y - 0.3), (near, y - 0.3), RED, bend=-0.35)
+        label(ax, x + SPACING / 2, y - 0.88, down, RED, bbox=backing)
