@@ -44,6 +44,7 @@ def open_lab(
             "--ServerApp.log_level=ERROR",
             "--LabApp.log_level=ERROR",
             "--ServerApp.answer_yes=True",
+            "--MappingKernelManager.transport_encryption=auto",
             # A browser installed as a snap may not read the hidden file that Jupyter would open.
             "--ServerApp.use_redirect_file=False",
         ]

@@ -55,5 +55,6 @@ def diagram(
         draw_link(ax, left + SPACING * n, 1.3, up, down)
     if cut is not None:
         x = left + SPACING * (whole("cut", cut, least=0) + 0.5)
-        ax.plot([x, x], [0, 2.6], "--", color=GREY, linewidth=1.5, zorder=0)
+        for span in ([0, 0.22], [0.65, 1.95], [2.38, 2.6]):  # Clear of the two labels.
+            ax.plot([x, x], span, "--", color=GREY, linewidth=1.5)
     return picture
