@@ -14,6 +14,9 @@ from qteach.models.base import Model, check_model
 from qteach.models.birth_death import BirthDeath, scaled
 from qteach.models.haul_fleet import HaulFleet
 from qteach.models.two_speed import TwoSpeed
+from qteach.models.workload.model import WorkloadConstraint
+
+_TIME_NAMES = {"sojourn": "time in the system", "lead_time": "time in the facility"}
 
 
 def explore(model: Model, *, alt: str = "", **sliders: Slider) -> Experiment:
@@ -32,12 +35,10 @@ def explore(model: Model, *, alt: str = "", **sliders: Slider) -> Experiment:
     starts = _numeric_arguments(check_model(model))
     for name in sliders.keys() - starts.keys():
         raise TypeError(f"{name} is not a slider of this model; choose from {', '.join(starts)}.")
-    wanted = sliders or {name: _range(name, value) for name, value in starts.items()}
+    wanted = sliders or {name: _range(model, name, value) for name, value in starts.items()}
     specs = {name: _starting_at(spec, starts[name]) for name, spec in wanted.items()}
 
-    # A two-speed sojourn time takes threshold² states, which is too slow for a high threshold.
-    heavy = isinstance(model, TwoSpeed) and model.threshold > 50
-    with_sojourn = hasattr(type(model), "sojourn") and not heavy
+    time = _time_to_show(model)
 
     def draw(axes: Any, **values: Any) -> dict[str, float]:
         varied: Any = (
@@ -45,25 +46,39 @@ def explore(model: Model, *, alt: str = "", **sliders: Slider) -> Experiment:
         )
         if isinstance(varied, HaulFleet):
             _fleet(varied, *axes)
-        elif with_sojourn:
+        elif time:
             plot(varied, axes[0])
-            plot(varied.sojourn, axes[1], xlabel="time in the system, t")
+            plot(getattr(varied, time), axes[1], xlabel=f"{_TIME_NAMES[time]}, t")
         else:
             plot(varied, axes)
         return dict(varied.measures())
 
-    return Experiment(draw, specs, 2 if with_sojourn else 1, alt)
+    return Experiment(draw, specs, 2 if time else 1, alt)
+
+
+def _time_to_show(model: Model) -> str | None:
+    """The distribution for the second panel, if the model has one that is quick enough."""
+    if isinstance(model, WorkloadConstraint):
+        return "lead_time" if model.system().has_one_speed else None
+    if isinstance(model, TwoSpeed) and model.threshold > 50:  # It takes threshold² states.
+        return None
+    return "sojourn" if hasattr(type(model), "sojourn") else None
 
 
 def _numeric_arguments(model: Model) -> dict[str, float]:
     values = {field.name: getattr(model, field.name) for field in fields(model)}
     if isinstance(model, BirthDeath):
         values = {"birth_factor": 1.0, "death_factor": 1.0, "capacity": model.capacity}
+    if isinstance(model, WorkloadConstraint) and model.servers == 1:
+        del values["servers"]  # A second one would take the lead time away.
     return {name: v for name, v in values.items() if isinstance(v, int | float) and v < math.inf}
 
 
-def _range(name: str, value: float) -> Slider:
+def _range(model: Any, name: str, value: float) -> Slider:
     """Up to twice the value, in steps that land on it."""
+    if name == "base_stock":
+        step = max(value, 10 * model.mean_order_size) / 20
+        return 0.0, 40 * step, step
     if name.endswith("_share"):
         return 0.0, 1.0, 0.05
     if isinstance(value, int):

@@ -6,14 +6,18 @@ from typing import Any
 import numpy as np
 from matplotlib.ticker import MaxNLocator
 
+from qteach.display.planning import draw_deficit, draw_deficit_path, draw_release
 from qteach.display.theme import BLUE, GREY, ORANGE, figure
 from qteach.display.two_speed import draw_speeds
 from qteach.markov.discrete import Discrete
 from qteach.markov.erlang import Duration
+from qteach.models.inventory.model import ProductionInventory
 from qteach.models.mg1 import MG1
 from qteach.models.number_based import NumberBased
 from qteach.models.two_speed import TwoSpeed
+from qteach.models.workload.model import WorkloadConstraint
 from qteach.simulation.path import SamplePath
+from qteach.simulation.producer import DeficitPath
 from qteach.simulation.run import Run
 
 _MOST_BARS = 60
@@ -51,6 +55,9 @@ def _model(subject: NumberBased, ax: Any) -> None:
 
 
 _draw.register(TwoSpeed, draw_speeds)
+_draw.register(WorkloadConstraint, draw_release)
+_draw.register(ProductionInventory, draw_deficit)
+_draw.register(DeficitPath, draw_deficit_path)
 
 
 @_draw.register

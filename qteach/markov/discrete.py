@@ -46,6 +46,19 @@ class Discrete(Distribution):
         """The law of N + 1."""
         return Discrete(np.append(0.0, self.head), self.beyond, self.log_ratio)
 
+    def from_level(self, level: int) -> "Discrete":
+        """P(N − level = n), which adds up to P(N ≥ level). `level` must be in the table."""
+        return Discrete(self.head[level:], self.beyond, self.log_ratio)
+
+    def plus_table(self, table: Array, also: Array | None = None) -> "Discrete":
+        """The law of N plus an independent count with this `table`; `also` is added to it."""
+        also = np.zeros(1) if also is None else also
+        size = max(len(self.head) + len(table), len(also))
+        head = np.convolve(self.pmf(np.arange(size)), table)[:size]
+        head[: len(also)] += also
+        beyond = float(self.sf(size - 1 - np.arange(len(table))) @ table)
+        return Discrete(head, beyond, self.log_ratio)
+
     @cached_property
     def _at_most(self) -> Array:
         return np.cumsum(self.head)

@@ -157,3 +157,9 @@ class ErlangMixture(Duration):
 def poisson_pmf(count: Any, mean: Any) -> Array:
     """The Poisson probabilities, without the second that importing scipy.stats takes."""
     return np.asarray(np.exp(special.xlogy(count, mean) - mean - special.gammaln(count + 1)))
+
+
+def poisson_table(mean: float, beyond: int = 0) -> Array:
+    """The Poisson probabilities of 0, 1, 2, …, past `beyond` and until they are negligible."""
+    table = poisson_pmf(np.arange(int(max(mean + 12 * math.sqrt(mean), beyond)) + 25), mean)
+    return np.asarray(table / table.sum())

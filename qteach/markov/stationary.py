@@ -27,3 +27,29 @@ def solve_stationary(generator: sparse.sparray) -> Array:
         if np.allclose(p, previous, rtol=1e-11, atol=1e-200):
             break
     return p
+
+
+def solve_dense(transitions: Array) -> Array:
+    """The probability vector p with p P = p, by the method of Grassmann, Taksar and Heyman.
+
+    It removes one state after another and never subtracts, so tiny probabilities stay accurate.
+
+    >>> solve_dense(np.array([[0.9, 0.1], [0.3, 0.7]])).round(3).tolist()
+    [0.75, 0.25]
+    """
+    moves, lowest = transitions.copy(), 0
+    leaving = np.ones(len(moves))
+    for state in range(len(moves) - 1, 0, -1):
+        leaving[state] = moves[state, :state].sum()
+        if leaving[state] < 1e-280:  # The states below this one are never seen again.
+            lowest = state
+            break
+        moves[:state, :state] += np.outer(
+            moves[:state, state], moves[state, :state] / leaving[state]
+        )
+    p = np.zeros(len(moves))
+    p[lowest] = 1
+    for state in range(lowest + 1, len(moves)):
+        p[state] = p[:state] @ moves[:state, state] / leaving[state]
+        p /= p.sum()
+    return p

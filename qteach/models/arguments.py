@@ -76,3 +76,8 @@ def time_law(name: str, value: Any) -> Any:
     if not 0 < mean < math.inf:
         raise ValueError(f"{name} must have a finite mean above 0, not {mean:g}.")
     return value
+
+
+def rate_or_function(name: str, rate: Any) -> Any:
+    """A rate, or a function that gives it."""
+    return rate if callable(rate) else positive(name, rate)

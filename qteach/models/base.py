@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from dataclasses import fields
 from html import escape
 from typing import Any, ClassVar
@@ -15,6 +16,10 @@ class UnstableError(ValueError):
     def _render_traceback_(self) -> list[str]:
         """In a notebook the sentence is the lesson, and the library's call stack is noise."""
         return [f"UnstableError: {self}"]
+
+
+class NotCoveredError(AttributeError, ValueError):
+    """A measure was asked of a variant of a model for which it cannot be given exactly."""
 
 
 class Model(ABC):
@@ -44,8 +49,12 @@ class Model(ABC):
         return self.instability is None
 
     def measures(self) -> dict[str, float]:
-        """All long-run measures by name."""
-        return {name: getattr(self, name) for name in self.MEASURES}
+        """All long-run measures that this model has, by name."""
+        values = {}
+        for name in self.MEASURES:
+            with suppress(NotCoveredError):
+                values[name] = getattr(self, name)
+        return values
 
     def _require_stable(self) -> None:
         if self.instability:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from qteach.markov.arrays import Array
+from qteach.models.inventory.rates import Rates
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -54,4 +55,33 @@ class VariableRates:
     rates: Callable[[int], tuple[Array, Array]]
 
 
-System = Station | VariableRates
+@dataclass(frozen=True, kw_only=True)
+class PeriodicRelease(Station):
+    """Once a `period`, waiting jobs are let into a facility until it holds `limit`.
+
+    The three optional laws are tables of the probabilities of 0, 1, 2, … jobs. `rates`, if given,
+    is the facility's total rate with 0, 1, …, `limit` jobs in it.
+    """
+
+    limit: int
+    period: float
+    rates: Array | None = None
+    order_size: Array | None = None
+    period_arrivals: Array | None = None
+    period_capacity: Array | None = None
+
+    @property
+    def has_one_speed(self) -> bool:
+        """Whether the facility is a single exponential server with a constant rate."""
+        return self.servers == 1 and self.rates is None and self.period_capacity is None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Producer:
+    """Orders raise a deficit and production works it off, at `rates` that depend on it."""
+
+    rates: Rates
+    base_stock: float
+
+
+System = Station | VariableRates | Producer

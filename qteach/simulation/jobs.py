@@ -22,6 +22,9 @@ class Jobs(NamedTuple):
     switches: Array = np.empty(0)
     """The moments at which the speed changed, where it can."""
 
+    release: Array = np.empty(0)
+    """When each job was let into the facility, where that is not on arrival."""
+
     @classmethod
     def admitted(cls, arrivals: Array, starts: Array, services: Array) -> "Jobs":
         """From all arrivals, of which those that were turned away have NaN as their start."""

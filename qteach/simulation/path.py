@@ -23,6 +23,8 @@ class SamplePath:
     start: Array
     departure: Array
     until: float
+    release: Array | None = None
+    """When each job was let into the facility, in a shop with periodic releases."""
 
     def __post_init__(self) -> None:
         for name in ("arrival", "start", "departure"):
@@ -39,6 +41,11 @@ class SamplePath:
     def sojourns(self) -> Array:
         """Each job's time in the system."""
         return self.departure - self.arrival
+
+    @property
+    def lead_times(self) -> Array:
+        """Each job's time from its release, or else from its arrival, to its departure."""
+        return self.departure - (self.arrival if self.release is None else self.release)
 
     def number_at(self, times: ArrayLike) -> Any:
         """The number of jobs in the system at these times: those that came less those that left."""

@@ -3,18 +3,20 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from qteach.simulation.engine import Engine
 from qteach.simulation.jobs import Jobs, Tally
+from qteach.simulation.path import SamplePath
 
 
 @dataclass(frozen=True, kw_only=True)
 class Plan(ABC):
     """A system ready to be run, with `start` jobs in it at time 0."""
 
-    start: int
+    start: int = 0
 
     @property
     @abstractmethod
@@ -24,6 +26,19 @@ class Plan(ABC):
     @abstractmethod
     def jobs(self, horizon: float, seed: np.random.SeedSequence, engine: Engine) -> Iterator[Jobs]:
         """Block after block, at least until every job that arrives by `horizon` is timed."""
+
+    def path(self, until: float, seed: np.random.SeedSequence, engine: Engine) -> Any:
+        """One history, with every job kept."""
+        blocks = [(*jobs[:3], jobs.release) for jobs in self.jobs(until, seed, engine)]
+        arrival, start, departure, release = map(np.concatenate, zip(*blocks, strict=True))
+        came = arrival <= until
+        return SamplePath(
+            arrival=arrival[came],
+            start=start[came],
+            departure=departure[came],
+            release=release[came] if len(release) else None,
+            until=until,
+        )
 
     def tally(self, warmup: float, horizon: float) -> Tally:
         """Empty totals, of the kind that this system's measures need."""

@@ -2,10 +2,13 @@
 
 from typing import Any
 
+from qteach.models.arguments import non_negative
 from qteach.models.base import Model, check_model
 from qteach.models.counting import check_start
-from qteach.models.systems import Station, SwitchingMachine, TwoClasses
+from qteach.models.systems import PeriodicRelease, Producer, Station, SwitchingMachine, TwoClasses
+from qteach.simulation.periodic_release import ReleasePlan
 from qteach.simulation.plan import Plan
+from qteach.simulation.producer import ProducerPlan
 from qteach.simulation.station import ClosedPlan, OpenPlan
 from qteach.simulation.switching import SwitchingPlan
 from qteach.simulation.times import times
@@ -16,28 +19,42 @@ _OPEN: dict[type, type[OpenPlan]] = {
     Station: OpenPlan,
     TwoClasses: TwoClassPlan,
     SwitchingMachine: SwitchingPlan,
+    PeriodicRelease: ReleasePlan,
 }
 
 
 def plan_for(model: Model, start: object, service: Any, interarrival: Any) -> Plan:
     """The arguments are those of `simulate`."""
     system = check_model(model).system()
-    if isinstance(system, Station):
-        law = system.service_law if service is None else service
-        parts: dict[str, Any] = {
-            "station": system,
-            "start": check_start(start, system.sources or system.capacity),
-            "interarrival": times("interarrival", interarrival, system.interarrival),
-            "service": times("service", law, system.service),
-        }
-        if system.sources:
-            return ClosedPlan(sources=system.sources, **parts)
-        return _OPEN[type(system)](**parts)
-    if service is not None or interarrival is not None:
-        raise ValueError(
-            f"service and interarrival cannot be replaced in a {type(model).__name__}: "
-            "its rates change with the state, so it has no single time of either kind."
-        )
-    jobs = check_start(start, None)
-    most = len(system.rates(jobs + 1)[0]) - 1
-    return VariableRatesPlan(system=system, start=check_start(jobs, most))
+    if not isinstance(system, Station):
+        _refuse(model, service=service, interarrival=interarrival)
+        if isinstance(system, Producer):
+            return ProducerPlan(plant=system, deficit=non_negative("start", start))
+        jobs = check_start(start, None)
+        most = len(system.rates(jobs + 1)[0]) - 1
+        return VariableRatesPlan(system=system, start=check_start(jobs, most))
+    if isinstance(system, PeriodicRelease):
+        if system.rates is not None or system.period_capacity is not None:
+            _refuse(model, service=service)
+        if system.period_arrivals is not None:
+            _refuse(model, interarrival=interarrival)
+            interarrival = system.period
+    law = system.service_law if service is None else service
+    parts: dict[str, Any] = {
+        "station": system,
+        "start": check_start(start, system.sources or system.capacity),
+        "interarrival": times("interarrival", interarrival, system.interarrival),
+        "service": times("service", law, system.service),
+    }
+    if system.sources:
+        return ClosedPlan(sources=system.sources, **parts)
+    return _OPEN[type(system)](**parts)
+
+
+def _refuse(model: Model, **replacements: object) -> None:
+    for name, law in replacements.items():
+        if law is not None:
+            raise ValueError(
+                f"{name} cannot be replaced in this {type(model).__name__}, "
+                "which has no single time of that kind."
+            )

@@ -15,9 +15,9 @@ from qteach.models.counting import check_times
 from qteach.simulation.engine import engine_for
 from qteach.simulation.estimate import Estimate
 from qteach.simulation.jobs import Tally
-from qteach.simulation.path import SamplePath
 from qteach.simulation.plan import Plan
 from qteach.simulation.plans import plan_for
+from qteach.simulation.producer import ProducerPlan
 from qteach.simulation.progress import progress
 from qteach.simulation.settling import ShortRunWarning, too_short
 
@@ -47,8 +47,8 @@ class Run:
     def __dir__(self) -> list[str]:
         return [*super().__dir__(), *self.estimates]
 
-    def path(self, replication: int = 0, until: float | None = None) -> SamplePath:
-        """The history of one replication, from time 0 to `until` or the horizon.
+    def path(self, replication: int = 0, until: float | None = None) -> Any:
+        """The `SamplePath` or `DeficitPath` of one replication, up to `until` or the horizon.
 
         A run keeps only totals, so the replication is played again from its seed.
         """
@@ -60,6 +60,8 @@ class Run:
 
     def transient(self, times: ArrayLike) -> Array:
         """The share of the replications with n jobs at time t: a row for each t, as in a model."""
+        if isinstance(self._plan, ProducerPlan):
+            raise TypeError("A deficit is not a number of jobs: use run.path().deficit_at(times).")
         moments = check_times(times)
         end = float(moments.max()) or self.horizon_for(1)
         paths = (self.path(replication, end) for replication in range(self.replications))
@@ -96,7 +98,7 @@ def simulate(
     confidence: float = 0.95,
     seed: int | None = None,
     warmup: float | None = None,
-    start: int = 0,
+    start: float = 0,
     service: Any = None,
     interarrival: Any = None,
 ) -> Run:
@@ -113,7 +115,7 @@ def simulate(
         Use 0 to study a shift from its first minute. Otherwise the long run is taken to be
         the aim, and a run that is too short for its load gives a `ShortRunWarning`.
     start
-        The number of jobs in the system at time 0.
+        The number of jobs in the system at time 0; for a `ProductionInventory`, the deficit.
     service, interarrival
         A fixed time or a frozen scipy distribution, in place of the model's exponential time.
         Where jobs circulate, `interarrival` is the time that one is away.
@@ -149,6 +151,7 @@ def simulate(
         estimates={
             name: Estimate.from_samples([result[name] for result in results], level)
             for name in model.MEASURES
+            if name in results[0]
         },
         caution=caution,
         _plan=plan,
@@ -160,10 +163,10 @@ def sample_path(
     until: float,
     *,
     seed: int | None = None,
-    start: int = 0,
+    start: float = 0,
     service: Any = None,
     interarrival: Any = None,
-) -> SamplePath:
+) -> Any:
     """One history of `model`, job by job: the first replication of `simulate` with these options.
 
     >>> import qteach as qt
@@ -186,11 +189,8 @@ def _replicate(plan: Plan, warmup: float, horizon: float, count: int, entropy: i
     return tallies
 
 
-def _play(plan: Plan, until: float, seed: np.random.SeedSequence) -> SamplePath:
-    blocks = [jobs[:3] for jobs in plan.jobs(until, seed, engine_for(plan.pace * until))]
-    times = np.concatenate(blocks, axis=1)
-    arrival, start, departure = times[:, times[0] <= until]
-    return SamplePath(arrival=arrival, start=start, departure=departure, until=until)
+def _play(plan: Plan, until: float, seed: np.random.SeedSequence) -> Any:
+    return plan.path(until, seed, engine_for(plan.pace * until))
 
 
 def _time_for(jobs: int, plan: Plan) -> float:

@@ -51,7 +51,8 @@ def browsing(width=1280, height=900):
 
 
 def front_notebook(page):
-    return page.locator(".jp-NotebookPanel:visible")
+    tab = page.locator(".lm-DockPanel-tabBar .lm-mod-current", has_text=".ipynb")
+    return page.locator(f"#{tab.get_attribute('data-id')}")
 
 
 def run_all(page):

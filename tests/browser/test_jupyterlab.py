@@ -44,7 +44,7 @@ def test_from_the_start_page_to_a_moving_trucks_slider(address, page):
     link = front_notebook(page).get_by_role("link", name="The excavator and its trucks")
     scroll_to(page, link)
     link.first.click()
-    expect(page.locator("h1:visible")).to_have_text([re.compile("4. The excavator")])
+    expect(page.locator(".lm-DockPanel-tabBar .lm-mod-current")).to_contain_text("04_excavator")
     run_all(page)
 
     cell = front_notebook(page).locator(".jp-CodeCell", has_text="qt.explore(fleet")

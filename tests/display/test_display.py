@@ -19,6 +19,7 @@ MODELS = [
     qt.MG1(arrival_rate=0.6, service=stats.gamma(4, scale=0.25)),
     qt.TwoSpeed(arrival_rate=0.9, slow_rate=0.9, fast_rate=1.1, threshold=14, lower_threshold=10),
     qt.Subcontracting(arrival_rate=0.2625, service_rate=0.25, class1_share=0.5, threshold=10),
+    qt.WorkloadConstraint(arrival_rate=8.2, service_rate=10, limit=12),
 ]
 each_model = pytest.mark.parametrize("model", MODELS, ids=lambda model: type(model).__name__)
 
@@ -29,6 +30,16 @@ def test_explore_starts_at_the_model_and_reaches_every_end(model):
     assert f"mean_number <b>{model.mean_number:.4g}</b>" in view.readout.value
     inconsistent = ("lower_threshold must be at most", "fast_rate must be at least")
     drive_to_both_ends(type(model).__name__, view, allowed=("No steady state", *inconsistent))
+
+
+def test_a_producer_can_be_explored_and_drawn():
+    plant = qt.ProductionInventory(
+        arrival_rate=0.8, production_rate=lambda w: 1 + min(w, 4) / 4, mean_order_size=1
+    )
+    view = qt.explore(plant)
+    assert list(view.sliders) == ["arrival_rate", "mean_order_size", "base_stock"]
+    drive_to_both_ends("ProductionInventory", view)
+    assert qt.plot(qt.simulate(plant, seed=1)).headline.startswith("The deficit peaks")
 
 
 def test_a_slider_updates_one_figure_and_leaves_a_second_copy_alone():
@@ -88,7 +99,7 @@ def test_compare_says_when_the_chain_is_too_large():
 @each_model
 def test_every_model_can_be_drawn(model):
     run = qt.simulate(model, horizon=20, warmup=0, seed=1)
-    diagrams = [qt.diagram(model)] if hasattr(model, "transient") else []
+    diagrams = [] if isinstance(model, qt.MG1 | qt.WorkloadConstraint) else [qt.diagram(model)]
     for picture in (qt.sketch(model), qt.plot(model), qt.plot(run), *diagrams):
         assert picture.png().startswith(b"\x89PNG") and picture.headline
 

@@ -12,7 +12,11 @@ CASES = [json.loads(line) for line in Path(__file__).with_name("reference.jsonl"
 
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case["model"])
 def test_a_reference_case_holds(case):
-    model = getattr(qt, case["model"])(**case["parameters"])
+    parameters = {
+        name: eval(f"lambda w: {value}") if isinstance(value, str) else value
+        for name, value in case["parameters"].items()
+    }
+    model = getattr(qt, case["model"])(**parameters)
     found = {
         expression: eval(f"model.{expression}", {"model": model}) for expression in case["expected"]
     }

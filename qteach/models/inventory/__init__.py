@@ -1,0 +1,1 @@
+"""Production to stock, with demand and production that react to the stock."""

@@ -1,0 +1,1 @@
+"""A shop with periodic releases and a limit on its work in progress."""
