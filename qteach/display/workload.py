@@ -1,0 +1,103 @@
+"""Pictures of the shop with periodic releases: its layout, its jumps and one history."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.patches import Circle, FancyBboxPatch, Rectangle
+from matplotlib.ticker import MaxNLocator
+
+from qteach.display.diagram_parts import RADIUS, SPACING, draw_state
+from qteach.display.theme import (
+    BLUE,
+    GREY,
+    INK,
+    ORANGE,
+    PALE,
+    RED,
+    Picture,
+    arrow,
+    canvas,
+    figure,
+    label,
+)
+from qteach.models.workload.model import WorkloadConstraint
+from qteach.simulation.path import SamplePath
+
+
+def sketch_release(
+    shop: WorkloadConstraint,
+    *,
+    arrivals: str = "arrivals",
+    queue: str = "admission queue",
+    gate: str = "opens once a period",
+    server: str = "service",
+    departures: str = "departures",
+    title: str = "Once a period, the facility is filled up to its limit",
+    alt: str = "",
+) -> Picture:
+    """The admission queue, the gate, and the facility with its own queue and its servers."""
+    facility = f"facility: at most {shop.limit} job{'s' * (shop.limit > 1)}"
+    parts = f"{arrivals}, {queue}, a gate that {gate}, {facility}, {departures}"
+    picture, ax = canvas(title, alt or f"From left to right: {' '.join(parts.split())}.", 16, 3.9)
+    y = 1.8
+    ax.add_patch(Rectangle((7.6, 0.5), 5.8, 2.6, fill=False, edgecolor=BLUE, linestyle="--"))
+    for left in (2.3, 8.0):
+        ax.add_patch(Rectangle((left, y - 0.45), 2.6, 0.9, facecolor="white", edgecolor=GREY))
+    machine = FancyBboxPatch((11.6, y - 0.3), 1.2, 0.6, "round,pad=0.15")
+    ax.add_patch(machine).set(facecolor=PALE, edgecolor=BLUE, linewidth=1.5)
+    for x in (3.0, 3.7, 4.4, *(12.2, 10.1, 9.4)[: shop.limit]):
+        ax.add_patch(Circle((x, y), 0.24, facecolor=ORANGE, edgecolor=INK, linewidth=0.8))
+    for start, end in [(0.2, 2.3), (4.9, 6.0), (6.2, 8.0), (10.6, 11.4), (13.0, 15.8)]:
+        arrow(ax, (start, y), (end, y))
+    ax.plot([6.1, 6.1], [y - 0.6, y + 0.6], color=RED, linewidth=4)
+    label(ax, 1.1, y + 0.2, arrivals, va="bottom")
+    label(ax, 3.6, y + 0.6, queue, va="bottom")
+    label(ax, 6.1, y + 0.75, "gate", RED, va="bottom")
+    label(ax, 7.3, y - 0.85, gate, RED, va="top", ha="right")
+    label(ax, 10.5, 3.2, facility, BLUE, va="bottom")
+    label(ax, 12.2, y + 0.6, server + f" × {shop.servers}" * (shop.servers > 1), va="bottom")
+    label(ax, 14.7, y + 0.2, departures, va="bottom")
+    return picture
+
+
+def jump_diagram(shop: WorkloadConstraint, state: int, *, title: str, alt: str) -> Picture:
+    """The arrows out of one `state` of the chain at the releases, up to three states higher."""
+    states = state + 4
+    chances = shop.transition_matrix(states)[state]
+    picture, ax = canvas(title, alt, SPACING * (states + 1), 3.5)
+    x, y = SPACING * (np.arange(states + 1) + 0.5), 1.3
+    draw_state(ax, x[-1], y, None)
+    for n, chance in enumerate(chances):
+        draw_state(ax, x[n], y, str(n), ORANGE if n == state else PALE)
+        colour = GREY if not chance else RED if n < state else BLUE if n > state else INK
+        label(ax, x[n], 0.45, f"{'stays: ' * (n == state)}{chance:.3f}" if chance else "0", colour)
+        if chance and n != state:
+            bend = 0.5 if n < state else -0.5
+            arrow(ax, (x[state], y + RADIUS), (x[n], y + RADIUS), colour, bend, gap=2)
+    return picture
+
+
+def plot_releases(path: SamplePath, *, title: str, xlabel: str, alt: str) -> Picture:
+    """Both queues over time, shaded where the facility is empty although jobs await release."""
+    if path.release is None:
+        raise ValueError("path must come from a shop with periodic releases.")
+    times = np.union1d(path.times, path.release[path.release <= path.until])
+    came, released, left = (
+        np.searchsorted(np.sort(moments), times, side="right")
+        for moments in (path.arrival, path.release, path.departure)
+    )
+    held, wip = came - released, released - left
+    picture, axes = figure(title, xlabel, alt=alt, rows=2, size=(7.2, 4.2), sharex=True)
+    starved = np.flatnonzero((wip == 0)[:-1] & (held > 0)[:-1])
+    spells = list(zip(times[starved], np.diff(times)[starved], strict=True))
+    shade: dict[str, Any] = {"color": RED, "alpha": 0.25, "linewidth": 0}
+    for ax, jobs, colour, name in [
+        (axes[0], held, ORANGE, "jobs awaiting\nrelease"),
+        (axes[1], wip, BLUE, "jobs in the\nfacility"),
+    ]:
+        top = 1.15 * max(jobs.max(), 1)
+        ax.step(times, jobs, where="post", color=colour, linewidth=1.5)
+        ax.broken_barh(spells, (0, top), **shade)
+        ax.set(ylabel=name, xlim=(0, path.until), ylim=(-0.03 * top, top))
+        ax.yaxis.set_major_locator(MaxNLocator(nbins=4, steps=[1, 2, 5, 10], integer=True))
+    return picture
