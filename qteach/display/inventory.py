@@ -1,0 +1,74 @@
+"""Pictures of a plant that makes to stock: its silo, and the crossings of a level."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.patches import FancyBboxPatch, Rectangle
+
+from qteach.display.planning import draw_deficit_path
+from qteach.display.theme import BLUE, GREY, INK, ORANGE, PALE, RED, Picture, arrow, canvas, label
+from qteach.models.inventory.model import ProductionInventory
+from qteach.simulation.producer import DeficitPath
+
+
+def sketch_producer(
+    plant: ProductionInventory,
+    *,
+    title: str = "Production fills the stock, and orders empty it",
+    alt: str = "",
+) -> Picture:
+    """A silo with its base stock, stock and deficit. The level in it is only an example."""
+    alt = alt or (
+        "Production flows into a silo and orders leave it. The stock fills its lower part. "
+        "The deficit is the gap between the stock and the base stock."
+    )
+    picture, ax = canvas(title, alt, 14, 6)
+    left, right, floor, level, full, roof = 5.2, 8.2, 0.4, 2.7, 4.6, 5.1
+    middle = (left + right) / 2
+
+    ax.add_patch(Rectangle((left, floor), right - left, level - floor, color=BLUE, linewidth=0))
+    ax.add_patch(Rectangle((left, level), right - left, full - level, color=PALE, linewidth=0))
+    ax.plot([left, left, right, right], [roof, floor, floor, roof], color=INK)
+    ax.plot([left, right + 0.5], [full, full], "--", color=RED, linewidth=1.4)
+    stop = f"base stock {plant.base_stock:g}" if plant.base_stock else "base stock"
+    label(ax, right + 0.7, full, f"{stop}: production stops", RED, ha="left")
+    label(ax, middle, (floor + level) / 2, "stock", "white", weight="bold")
+    label(ax, middle, (level + full) / 2, "deficit", weight="bold")
+    for end in (level, full):
+        arrow(ax, (right - 0.4, (level + full) / 2), (right - 0.4, end))
+
+    machine = FancyBboxPatch((1.2, 3.2), 2.2, 0.8, "round,pad=0.15")
+    ax.add_patch(machine).set(facecolor=PALE, edgecolor=BLUE, linewidth=1.5)
+    label(ax, 2.3, 3.6, "production")
+    label(ax, 2.3, 2.8, f"a smooth flow,\n{_rate(plant.production_rate)}", va="top")
+    ax.plot([2.3, 2.3, middle, middle], [4.2, 5.7, 5.7, 5.5], color=INK, linewidth=1.4)
+    arrow(ax, (middle, 5.7), (middle, full + 0.1))
+
+    arrow(ax, (right, 0.9), (13.6, 0.9))
+    for x, side in [(8.9, 0.5), (10.1, 0.9), (11.3, 0.3), (12.3, 0.6)]:
+        ax.add_patch(Rectangle((x, 1), side, side, facecolor=ORANGE, edgecolor=INK, linewidth=0.8))
+    orders = f"orders of mean size {plant.mean_order_size:g},\n{_rate(plant.arrival_rate)}"
+    label(ax, 11, 2.1, orders, va="bottom")
+    return picture
+
+
+def _rate(rate: Any) -> str:
+    return "at a rate that reacts" if callable(rate) else f"at rate {rate:g}"
+
+
+def draw_crossings(ax: Any, path: DeficitPath, level: float) -> tuple[int, int]:
+    """Draw `path`, mark where it crosses `level`, and count the crossings up and down."""
+    ups = path.arrival[(path.found <= level) & (path.found + path.size > level)]
+    # With both ends of every descent among the times, no crossing falls between two of them unseen.
+    corners = np.append(np.nextafter(path.arrival, 0), path.arrival)
+    times = np.union1d(np.linspace(0, path.until, 2000), corners)
+    above = path.deficit_at(times) > level
+    downs = times[1:][above[:-1] & ~above[1:]]
+
+    draw_deficit_path(path, ax)
+    ax.axhline(level, color=GREY, linestyle="--", linewidth=1)
+    ax.plot(ups, np.full(len(ups), level), "^", color=ORANGE, label="an order jumps over")
+    ax.plot(downs, np.full(len(downs), level), "v", color=INK, label="production sinks through")
+    ax.set_ylim(0, 1.2 * max(ax.get_ylim()[1], level))
+    ax.legend(loc="upper right", ncols=2)
+    return len(ups), len(downs)
