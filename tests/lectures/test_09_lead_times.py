@@ -1,0 +1,151 @@
+"""The numbers that the prose quotes and no cell beside it prints."""
+
+import csv
+import math
+import re
+from pathlib import Path
+
+import nbformat
+import numpy as np
+from pytest import approx, fixture, mark
+from scipy import stats
+
+import qteach as qt
+from tests.paths import LECTURES
+
+TABLES = Path(__file__).parents[1] / "models" / "workload_tables.csv"
+
+
+def weekly(limit, arrival_rate=8, service_rate=10, period=1):
+    return qt.WorkloadConstraint(
+        arrival_rate=arrival_rate, service_rate=service_rate, limit=limit, period=period
+    )
+
+
+def reliable(limit, tau, beta):
+    return qt.reliable_utilization(service_rate=10, limit=limit, lead_time=tau, reliability=beta)
+
+
+@fixture(scope="module")
+def lecture():
+    """The lecture's own functions, from the cells that define them."""
+    (path,) = [path for path in LECTURES if path.stem == "09_lead_times"]
+    wanted, names = {"imports", "timeline", "table-function", "plan", "roll"}, {}
+    for cell in nbformat.read(path, 4).cells:
+        if cell.id in wanted:
+            exec(cell.source, names)
+    return names
+
+
+def test_the_opening_picture_shows_jobs_held_back_and_then_an_idle_machine():
+    path = qt.sample_path(weekly(10), 20, seed=4)
+    assert np.sum((path.release < 12) & (path.departure > 12)) == 4
+    assert np.sum((path.arrival < 12) & (path.release > 12)) == 4
+    assert path.departure[path.release <= 12].max() < 12.7
+
+
+def test_the_saturated_shop_with_two_places():
+    full = weekly(2, weekly(2, 1, 2).max_throughput * (1 - 1e-6), 2)
+    assert full.wip_before_release.pmf([2, 1, 0]) == approx([0.135, 0.271, 0.594], abs=5e-4)
+    assert full.throughput == approx(1.459, abs=5e-4)
+    assert full.lead_time.phases.pmf([1, 2]) == approx([0.407, 0.593], abs=5e-4)
+    assert full.lead_time.cdf(1) == approx(0.704, abs=5e-4)
+
+
+def test_the_limit_matters_more_to_the_lead_time_than_the_load():
+    shops = [weekly(10), weekly(30), weekly(10, 8.7), weekly(18)]
+    assert [shop.lead_time.cdf(1) for shop in shops] == approx([0.88, 0.74, 0.86, 0.75], abs=0.005)
+    assert stats.poisson(10).sf(9) == approx(0.5, abs=0.05)
+
+
+def test_a_tight_limit_first_moves_the_waiting_and_then_adds_to_it():
+    assert weekly(10).mean_lead_time - weekly(9).mean_lead_time == approx(0.03, abs=0.005)
+    assert [weekly(k).mean_sojourn for k in (10, 9)] == approx([1.65, 3.72], abs=0.005)
+    assert weekly(14).mean_sojourn == approx(weekly(20).mean_sojourn, abs=0.015)
+    assert (np.diff([weekly(k).mean_sojourn for k in range(9, 25)]) < 0).all()
+
+
+def test_the_second_moment_of_the_sojourn_follows_from_the_number():
+    shop, t = weekly(18), np.linspace(0, 12, 241)
+    n = np.arange(300)
+    second_moment = np.trapezoid(2 * t * shop.sojourn.sf(t), t)
+    assert shop.number.pmf(n) @ (n * (n - 1)) == approx(8**2 * second_moment, rel=1e-3)
+
+
+def test_the_lecture_shows_the_published_table(lecture):
+    measures = ["mean_lead_time", "var_lead_time", *(f"lead_time_cdf_{t}" for t in (1, 2, 3))]
+    shown = {}
+    for mu in (20, 10, 5):
+        for limit, top, *cells in lecture["table_two"](mu).rows:
+            shown[mu, limit, "", "max_utilization"] = float(top)
+            for rho, *pair in zip(("0.78", "0.82", "0.86"), cells[::2], cells[1::2], strict=True):
+                values = re.findall(r"[\d.]+", " ".join(pair))
+                for name, value, unit in zip(measures, values, [1, 1, 100, 100, 100], strict=False):
+                    shown[mu, limit, rho, name] = float(value) / unit
+    with TABLES.open() as file:
+        rows = {
+            (int(row["service_rate"]), int(row["limit"]), row["utilization"], row["measure"]): row
+            for row in csv.DictReader(file)
+        }
+    assert len(shown) == 21 + 62 * 5
+    for key, value in shown.items():
+        assert value == approx(float(rows[key]["exact"]), abs=0.005)
+        if key[:3] != (5, 6, "0.86"):
+            assert float(rows[key]["printed"]) == approx(float(rows[key]["exact"]), abs=0.01)
+
+
+def test_readings_of_the_reliable_utilization():
+    readings = [reliable(9, 1, 0.9), reliable(10, 1, 0.9), reliable(18, 2, 0.9)]
+    assert readings == approx([0.821, 0.748, 0.999], abs=5e-4)
+    assert readings[::2] == [weekly(9).max_utilization, weekly(18).max_utilization]
+    assert weekly(9).lead_time.cdf(1) == approx(0.908, abs=5e-4)
+    assert weekly(9).mean_admission_queue == approx(22, abs=0.5)
+    assert weekly(9, 8.2).mean_admission_time == approx(90, abs=0.5)
+
+
+@mark.parametrize(("demand", "window"), [(8, (9, 19)), (9, (11, 15))])
+def test_the_limits_that_give_98_percent_in_two_weeks(demand, window):
+    shops = [weekly(k, demand) for k in range(1, 31)]
+    good = [shop.limit for shop in shops if shop.is_stable and shop.lead_time.cdf(2) >= 0.98]
+    assert good == list(range(window[0], window[1] + 1))
+
+
+@mark.parametrize(("demand", "limit", "tau"), [(8, 10, 1), (8, 18, 1), (8, 18, 2), (9, 18, 2)])
+def test_the_plan_releases_what_the_queue_would(lecture, demand, limit, tau):
+    for shortfall in range(0, 45, 2):
+        for left in range(0, min(shortfall, limit) + 1, 3):
+            releases = lecture["plan"](tau * demand - shortfall, left, demand, limit, tau)
+            assert left + releases[0] == min(shortfall, limit)
+
+
+def test_the_plan_catches_up_in_three_weeks(lecture):
+    assert lecture["plan"](-5, 3, 8, 10, 1) == (7, 10, 9, 8, 8, 8)
+
+
+def test_what_the_plans_cost():
+    def cost(limit, target):
+        n = np.arange(1_000)
+        weeks = 10 * np.maximum(target - n, 0) + 50 * np.maximum(n - target, 0)
+        return weekly(limit).number_at_release.pmf(n) @ weeks
+
+    tight, roomy = (min((cost(k, target), target) for target in range(60)) for k in (10, 18))
+    assert [cost(10, 8), tight[0], roomy[0]] == approx([316, 143, 86], abs=0.5)
+    assert cost(18, 16) < 90 and tight[1] == 8 + 12
+    assert tight[0] / roomy[0] == approx(5 / 3, abs=0.01)
+    assert weekly(10, 9).max_throughput == approx(8.75, abs=0.005)
+
+
+def test_the_answers_to_the_exercises():
+    tiny = weekly(2, 1.2, 2)
+    assert tiny.wip.pmf(range(3)) == approx([0.107, 0.173, 0.720], abs=5e-4)
+    assert tiny.wip_before_release.sf([0, 1]) == approx([0.316, 0.097], abs=5e-4)
+    assert tiny.lead_time.phases.pmf([1, 2]) == approx([0.481, 0.519], abs=5e-4)
+    assert (tiny.lead_time.cdf(1), 3 * math.exp(-2)) == approx((0.724, 0.406), abs=5e-4)
+    twice = weekly(10, period=0.5)
+    assert twice.lead_time.cdf(1) == approx(0.912, abs=5e-4)
+    assert twice.mean_sojourn == approx(0.85, abs=0.005)
+
+
+def test_a_longer_lead_time_alone_makes_the_plan_build_ahead(lecture):
+    releases = lecture["plan"](16, 0, 8, 10, 2)  # The stock is on target, and still it releases.
+    assert releases[0] > 0 and max(np.add(releases[1:], releases[:-1])) == 10
