@@ -67,8 +67,11 @@ def draw_crossings(ax: Any, path: DeficitPath, level: float) -> tuple[int, int]:
 
     draw_deficit_path(path, ax)
     ax.axhline(level, color=GREY, linestyle="--", linewidth=1)
-    ax.plot(ups, np.full(len(ups), level), "^", color=ORANGE, label="an order jumps over")
-    ax.plot(downs, np.full(len(downs), level), "v", color=INK, label="production sinks through")
-    ax.set_ylim(0, 1.2 * max(ax.get_ylim()[1], level))
+    top = 1.2 * max(ax.get_ylim()[1], level)
+    # On opposite sides of the line, or a descent would hide the jump just before it.
+    over, under = np.full(len(ups), level + top / 50), np.full(len(downs), level - top / 50)
+    ax.plot(ups, over, "^", color=ORANGE, label="an order jumps over")
+    ax.plot(downs, under, "v", color=INK, label="production sinks through")
+    ax.set_ylim(0, top)
     ax.legend(loc="upper right", ncols=2)
     return len(ups), len(downs)

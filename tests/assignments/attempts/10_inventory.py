@@ -13,14 +13,14 @@ def density_from_log(found, size, duration, level, production_rate):
     return sum(top > level > end for top, end in descents) / (duration * production_rate(level))
 
 
-def solve(arrival_rate, production_rate, m, atom=1, summed=True):
+def solve(arrival_rate, production_rate, m):
     """The midpoint rule. `time` is the share of time in each cell."""
     step = m / 200
     w = step * (np.arange(20_000) + 0.5)
     slope = arrival_rate(w) / production_rate(w) - 1 / m
-    passages = np.exp(step * (np.cumsum(slope) - slope / 2) if summed else slope * w)
+    passages = np.exp(step * (np.cumsum(slope) - slope / 2))
     time = step * passages / production_rate(w)
-    cycle = atom / arrival_rate(0) + time.sum()
+    cycle = 1 / arrival_rate(0) + time.sum()
     return SimpleNamespace(
         w=w,
         step=step,
@@ -30,6 +30,19 @@ def solve(arrival_rate, production_rate, m, atom=1, summed=True):
         crossings=passages / cycle,
         above=(time.sum() - np.cumsum(time) + time / 2) / cycle,
     )
+
+
+def standing_still(arrival_rate, production_rate, m, restart, first=1, overshoot=1):
+    """Level crossing, without detours: the idle climb adds one crossing below `restart`."""
+    law = solve(arrival_rate, production_rate, m)
+    usual = law.crossings / (arrival_rate(0) * law.idle)
+    low = law.w < restart
+    passages = usual * (1 + np.cumsum(low / usual) * law.step / m)
+    running = law.step * np.sum(passages / production_rate(law.w))
+    if not overshoot:
+        running -= np.interp(restart, law.w, law.above) / np.interp(restart, law.w, law.crossings)
+    standing = first / arrival_rate(0) + np.sum(law.step / m / arrival_rate(law.w[low]))
+    return standing / (standing + running)
 
 
 def spells(arrival_rate, production_rate, m, base_stock, count="crossings"):
@@ -126,10 +139,11 @@ EXERCISES = {
     ),
     "idle": Implement(
         "idle_probability",
-        other=lambda *case: solve(*case).idle,
+        other=standing_still,
         mistakes={
-            "the atom left out": lambda *case: solve(*case, atom=0).idle,
-            "constant rates in the exponent": lambda *case: solve(*case, summed=False).idle,
+            "restart at the first order": lambda *case: solve(*case[:3]).idle,
+            "the first wait left out": lambda *case: standing_still(*case, first=0),
+            "the overshoot left out": lambda *case: standing_still(*case, overshoot=0),
         },
     ),
     "spells": Implement(
@@ -145,6 +159,9 @@ EXERCISES = {
         mistakes={
             "the discount left out": lambda my: {"idle": plant(my, discount=1).idle},
             "days for hours": lambda my: {"period_hours": plant(my).period},
+            "list price at a full silo": lambda my: {
+                "period_hours": 24 * (1 / plant(my).idle - 1) / my.orders_per_day
+            },
             "between stock-outs for until the first": between_stock_outs,
         },
     ),
