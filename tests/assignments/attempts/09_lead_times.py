@@ -157,6 +157,7 @@ EXERCISES = {
         other=ahead_in_batch,
         mistakes={
             "releases for jobs": ahead_per_release,
+            "the planner's mean batch": lambda p: (p @ np.arange(len(p)) - 1) / 2,
             "a job ahead of itself": lambda p: ahead_in_batch(p, first=1),
         },
     ),
