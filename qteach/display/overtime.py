@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
+from matplotlib import colormaps
 from matplotlib.ticker import MaxNLocator
 
 from qteach.display.theme import BLUE, GREY, INK, ORANGE, Picture, figure
@@ -72,7 +73,9 @@ def draw_cost_map(ax: Any, costs: Mapping[tuple[int, int], float]) -> None:
     for (upper, lower), cost in costs.items():
         excess[lower, upper] = 100 * (cost / costs[best] - 1)
     levels = np.arange(size)
-    mesh = ax.pcolormesh(levels, levels, excess, cmap="Blues_r", vmin=0, vmax=25)
+    # Grey beyond the scale, or dear pairs would look like the blank ones that do not exist.
+    colours = colormaps["Blues_r"].with_extremes(over="0.88")
+    mesh = ax.pcolormesh(levels, levels, excess, cmap=colours, vmin=0, vmax=25)
     scale = ax.inset_axes((0.04, 0.85, 0.36, 0.05))
     bar = ax.figure.colorbar(mesh, cax=scale, orientation="horizontal", extend="max")
     bar.set_label("% above the lowest cost")

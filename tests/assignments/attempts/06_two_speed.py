@@ -38,12 +38,21 @@ def threshold_state_fast(lam, slow, fast, k):
     return overtime + probability(k, lam, slow, fast, k), number
 
 
+def fast_states_short(*case):
+    overtime, number = overtime_and_number(*case)
+    return overtime, number - overtime
+
+
 def spells(lam, slow, fast, upper, lower):
     """By first passages: the climb from n to n + 1 takes (1 + slow × the climb before) / λ."""
     climbs = [1 / lam]
     for _ in range(upper):
         climbs.append((1 + slow * climbs[-1]) / lam)
     return [(upper + 1 - lower) / (fast - lam), sum(climbs[lower:])]
+
+
+def fast_spell_short(lam, slow, fast, upper, lower):
+    return (upper - lower) / (fast - lam), spells(lam, slow, fast, upper, lower)[1]
 
 
 def rates(my):
@@ -125,6 +134,7 @@ EXERCISES = {
             "> for ≥ at a threshold": lambda a, s, f, k: overtime_and_number(a, s, f, k - 1),
             "the threshold itself counted as fast": threshold_state_fast,
             "queue for number": queue_for_number,
+            "fast states one job short": fast_states_short,
         },
     ),
     "spells": Implement(
@@ -133,6 +143,7 @@ EXERCISES = {
         mistakes={
             "> for ≥ at a threshold": lambda a, s, f, high, low: spells(a, s, f, high - 1, low),
             "shares for lengths": lambda *case: np.array(spells(*case)) / sum(spells(*case)),
+            "a fast spell one job short": fast_spell_short,
         },
     ),
     "own-shop": Decide(
