@@ -7,17 +7,24 @@ channels:
   - conda-forge
 dependencies:
   - python>=3.11
+  - charset-normalizer>=3.3
+  - filelock>=3.15
   - ipykernel>=7.0
+  - ipython>=8.20
   - ipywidgets>=8.1
+  - jinja2>=3.1
   - jupyterlab>=4.4
   - matplotlib>=3.10
-  - nbclient>=0.10
   - nbformat>=5.10
   - nbgrader>=0.9.6
   - numba>=0.61
   - numpy>=2.0
+  - openpyxl>=3.1
+  - psutil>=6.0
+  - rich>=13.7
   - scipy>=1.14
-  - typer>=0.16
+  - sqlalchemy>=2.0
+  - typer>=0.19
   - pip
   - pip:
       - -e .[test]

@@ -3,6 +3,7 @@
 `qteach lab` loads them. Plain nbgrader commands find them when run in this folder.
 """
 
+import os
 from pathlib import Path
 
 from sqlalchemy import URL
@@ -15,7 +16,9 @@ records = root / "records"
 
 c.CourseDirectory.course_id = "qteach"
 c.CourseDirectory.root = str(root)
-c.CourseDirectory.db_url = str(URL.create("sqlite", database=str(records / "gradebook.db")))
+sqlite = URL.create("sqlite", database=str(records / "gradebook.db"))
+# Any SQLAlchemy URL will do. The variable keeps a password out of this file.
+c.CourseDirectory.db_url = os.environ.get("QTEACH_DB_URL") or str(sqlite)
 c.CourseDirectory.source_directory = "solutions"
 
 # Formgrader's Generate button empties the release folder without asking. It must never be

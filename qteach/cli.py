@@ -1,13 +1,17 @@
 """The `qteach` command. Each one imports its work when called, so that the others start fast."""
 
 import io
+import re
 import sys
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
 from qteach.classroom.course import Course, CourseError
+
+if TYPE_CHECKING:
+    from qteach.classroom.grading.batch import Options
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 
@@ -67,13 +71,128 @@ def release(
     check: Annotated[
         bool, typer.Option("--check", help="Only say whether assignments/ is up to date.")
     ] = False,
+    term: Annotated[
+        str | None, typer.Option(help="Name the term, which gives everyone new numbers.")
+    ] = None,
 ) -> None:
     """Remake assignments/ from solutions/."""
     from qteach.classroom.release import differences, release
 
-    outcomes = differences(Course.find()) if check else release(Course.find(), force=force)
+    course = Course.find()
+    outcomes = differences(course) if check else release(course, force=force, term=term)
     print(*outcomes, sep="\n")
     raise typer.Exit(0 if all(outcome.ok for outcome in outcomes) else 1)
+
+
+def _bytes(size: str) -> int:
+    found = re.fullmatch(r"(\d+(?:\.\d+)?) *(?:([MG])I?B?)?", size.strip().upper())
+    if not found or not float(found[1]):
+        raise typer.BadParameter(f"give a size such as 2GB or 500MB, not {size!r}")
+    in_gigabytes = found[2] == "G" or (not found[2] and float(found[1]) <= 64)
+    return int(float(found[1]) * (10**9 if in_gigabytes else 10**6))
+
+
+def _warn(message: str) -> None:
+    print(f"qteach: {message}", file=sys.stderr)
+
+
+@app.command()
+def grade(
+    assignment: str,
+    source: Annotated[Path, typer.Argument(help="The downloaded zip, or a folder.")],
+    jobs: Annotated[int | None, typer.Option(min=1, help="By default, all cores.")] = None,
+    timeout: Annotated[float, typer.Option(min=0.1, help="Seconds that one cell may take.")] = 30,
+    memory: Annotated[
+        int, typer.Option(parser=_bytes, metavar="SIZE", help="For one submission.")
+    ] = "2GB",  # type: ignore[assignment]
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")
+    ] = None,
+    require_sandbox: Annotated[
+        bool, typer.Option("--require-sandbox", help="Refuse to run without bubblewrap.")
+    ] = False,
+    again: Annotated[bool, typer.Option("--again", help="Also run what has not changed.")] = False,
+) -> None:
+    """Grade a class, and write its feedback and a report."""
+    from qteach.classroom.grading.batch import Options
+
+    options = Options(
+        jobs=jobs,
+        timeout=timeout,
+        memory=memory,
+        scheduler=scheduler,
+        require_sandbox=require_sandbox,
+        again=again,
+    )
+    _grade(Course.find(), assignment, source, options)
+
+
+def _grade(course: Course, assignment: str, source: Path, options: "Options") -> None:
+    from rich.console import Console
+    from rich.progress import MofNCompleteColumn, Progress
+
+    from qteach.classroom.grading.batch import grade
+
+    columns = *Progress.get_default_columns(), MofNCompleteColumn()
+    with Progress(*columns, console=Console(stderr=True), transient=True) as bar:
+        task = bar.add_task("Grading", total=None)
+        summary = grade(
+            course,
+            assignment,
+            source,
+            options,
+            progress=lambda done, total: bar.update(task, completed=done, total=total),
+            warn=_warn,
+        )
+    print(summary)
+
+
+@app.command()
+def feedback(assignment: str) -> None:
+    """Remake the feedback and the report, after marking in formgrader."""
+    from qteach.classroom.grading.batch import remake_pages
+
+    print(remake_pages(Course.find(), assignment))
+
+
+@app.command()
+def export(
+    format: Annotated[
+        Literal["csv", "canvas", "moodle"] | None,
+        typer.Option(help="By default plain CSV, or what the roster turns out to be."),
+    ] = None,
+    roster: Annotated[Path | None, typer.Option(help="A grade sheet to fill in.")] = None,
+    output: Annotated[Path | None, typer.Option("-o", "--output", help="Where to write.")] = None,
+    assignment: Annotated[str | None, typer.Option(help="By default, all that have marks.")] = None,
+    id_column: Annotated[str | None, typer.Option(help="The sheet's column of ids.")] = None,
+    grade_column: Annotated[str | None, typer.Option(help="Its column for the marks.")] = None,
+) -> None:
+    """Write the marks as CSV, or into a grade sheet."""
+    from qteach.classroom.grading.export import export
+    from qteach.classroom.grading.sheets import Columns
+
+    columns = Columns(None if format == "csv" else format, id_column, grade_column)
+    result = export(
+        Course.find(), assignment=assignment, roster=roster, columns=columns, output=output
+    )
+    if output is None:
+        sys.stdout.buffer.write(result.content)
+    for warning in result.warnings:
+        _warn(warning)
+
+
+@app.command()
+def demo() -> None:
+    """Grade a small made-up class in a scratch folder."""
+    from qteach.classroom.grading.batch import Options
+    from qteach.classroom.grading.demo import ASSIGNMENT, made_up_class
+    from qteach.classroom.grading.export import export
+
+    course, source = made_up_class()
+    print(f"A made-up class has handed in {source}", flush=True)
+    _grade(course, ASSIGNMENT, source, Options(timeout=5))
+    export(course, output=course.records / "grades.csv")
+    print(f"Grade sheet: {course.records / 'grades.csv'}")
 
 
 def main() -> None:
@@ -84,5 +203,5 @@ def main() -> None:
     try:
         app(prog_name="qteach")
     except (CourseError, OSError) as error:
-        print(f"qteach: {error}", file=sys.stderr)
+        _warn(str(error))
         sys.exit(2)

@@ -1,35 +1,34 @@
 """`qteach check`: run an assignment's checks, and say how each exercise stands."""
 
-import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
 
 from nbformat import NotebookNode
 
 from qteach.classroom.course import Course, CourseError
-from qteach.classroom.kernel import run_cells
-from qteach.classroom.notebooks import grading, is_test, read_notebook
+from qteach.classroom.notebooks import grading, read_notebook
+from qteach.classroom.outline import Exercise, is_blank, outline, student_id
+from qteach.classroom.running.execute import STOPPED, error_of, execute
+from qteach.classroom.running.process import Setting
 
 _BLANK = "not answered yet"
-_UNNAMED = re.compile(r"""^STUDENT_ID\s*=\s*(["'])\s*(\.\.\.)?\s*\1""", re.MULTILINE)
 
 
-@dataclass
-class Exercise:
-    """An answer cell and the test cells after it."""
+@dataclass(frozen=True)
+class Standing:
+    """How one exercise stands."""
 
     title: str
-    written: bool = False
-    answered: bool = True
-    points: float = 0
-    earned: float = 0
-    problems: list[str] = field(default_factory=list)
+    written: bool
+    answered: bool
+    points: float
+    earned: float
+    problems: list[str]
 
     def line(self, marks: bool) -> str:
-        """How the exercise stands, with its marks if the hidden tests were run."""
+        """With its marks if the hidden tests were run."""
         if self.written:
-            state = "written, and marked by hand" if self.answered else _BLANK
-            return f"- {self.title}: {state}"
+            return f"- {self.title}: {'written, and marked by hand' if self.answered else _BLANK}"
         score = f" [{self.earned:g}/{self.points:g}]" if marks else ""
         verdict = " ".join(dict.fromkeys(self.problems)) or "passed"
         return f"{'✗' if self.problems else '✓'} {self.title}{score}: {verdict}"
@@ -39,7 +38,7 @@ class Exercise:
 class Report:
     """The exercises in order, and whatever else the student should know."""
 
-    exercises: list[Exercise]
+    exercises: list[Standing]
     notes: list[str]
     solution: Path | None
 
@@ -50,7 +49,7 @@ class Report:
     def __str__(self) -> str:
         automatic = [exercise for exercise in self.exercises if not exercise.written]
         if self.solution:
-            earned, points = (sum(getattr(e, n) for e in automatic) for n in ("earned", "points"))
+            earned, points = sum(e.earned for e in automatic), sum(e.points for e in automatic)
             total = (
                 f"{earned:g} of {points:g} automatic marks. "
                 f"Mark your written answer with the rubric in {self.solution}"
@@ -62,103 +61,71 @@ class Report:
                 "Hidden tests decide the marks."
             )
         lines = [exercise.line(marks=bool(self.solution)) for exercise in self.exercises]
-        return "\n".join([*lines, *self.notes, total])
+        return "\n".join([*lines, *(f"! {note}" for note in self.notes), total])
 
 
 def check(path: Path, *, hidden: bool = False, timeout: int = 30) -> Report:
     """Run the notebook at `path` without changing it; with `hidden`, under the full tests."""
-    notebook = read_notebook(path)
-    if not any(grading(cell).get("solution") for cell in notebook.cells):
+    notebook, solution = read_notebook(path), None
+    if hidden:
+        notebook, solution = _with_hidden_tests(notebook, path)
+    cells = notebook.cells
+    exercises = outline(cells)
+    if not exercises:
         raise CourseError(
             f"{path} has no exercises in it: it is not an assignment, "
             "or an editor has stripped its cell metadata."
         )
-    solution = _find_solution(notebook, path) if hidden else None
-    cells = _with_tests(notebook, read_notebook(solution)) if solution else notebook.cells
-    errors = run_cells(cells, path.resolve().parent, timeout)
-    exercises, notes = _sort_out(cells, errors)
-    if any(_UNNAMED.search(cell.source) for cell in cells if cell.cell_type == "code"):
-        notes.append("! STUDENT_ID is not filled in, so these are the practice numbers.")
-    return Report(exercises, notes, solution)
+    execute(cells, Setting(timeout=timeout, folder=path.resolve().parent))
+    inside = {position for each in exercises for position in (each.answer, *each.tests)}
+    notes = [
+        f"Cell {position + 1} failed. {error}"
+        for position, cell in enumerate(cells)
+        if position not in inside and (error := _failure(cell))
+    ]
+    if not student_id(cells):
+        notes.append("STUDENT_ID is not filled in, so these are the practice numbers.")
+    return Report([_standing(exercise, cells) for exercise in exercises], notes, solution)
 
 
-def _sort_out(
-    cells: list[NotebookNode], errors: dict[int, str]
-) -> tuple[list[Exercise], list[str]]:
-    exercises: list[Exercise] = []
-    notes, heading, seen, tested, failed = [], "", set(), set(), set()
-    for position, cell in enumerate(cells):
-        about, error = grading(cell), errors.get(position)
-        repeated = about.get("grade_id") in seen  # A copied cell brings its metadata along.
-        seen.add(about.get("grade_id"))
-        if about.get("solution") and not repeated:
-            exercise = Exercise(
-                heading or about.get("grade_id", "Exercise"), bool(about.get("grade"))
-            )
-            exercise.answered = cell.source.strip() not in ("", "YOUR ANSWER HERE")
-            if error and not exercise.written:
-                exercise.answered = error != "NotImplementedError"
-                exercise.problems.append(
-                    f"Your cell failed. {error}" if exercise.answered else _BLANK
-                )
-            exercises.append(exercise)
-            heading = ""
-        elif is_test(cell) and exercises and not repeated:
-            exercise, points = exercises[-1], float(about.get("points", 0))
-            tested.add(len(exercises) - 1)
-            exercise.points += points
-            exercise.earned += 0 if error else points
-            if error:
-                failed.add(len(exercises) - 1)
-            if error and exercise.answered:
-                exercise.problems.append(_BLANK if error.startswith("Not answered yet") else error)
-        elif error:
-            notes.append(f"! Cell {position + 1} failed. {error}")
-        elif cell.cell_type == "markdown":
-            heading = [heading, *re.findall(r"^#+ +(.+)", cell.source, re.MULTILINE)][-1]
-    for index, exercise in enumerate(exercises):
-        if index not in tested and not exercise.written:
-            exercise.problems.append("Its check cell is missing from this notebook.")
-        elif index not in failed:
-            exercise.problems.clear()  # Only the tests count: the answer may be in another cell.
-    return exercises, notes
+def _failure(cell: NotebookNode) -> str | None:
+    """Our own checks write a sentence for the student; any other error is named as it is."""
+    name, message = error_of(cell) or ("", "")
+    if name == "NotImplementedError" or message.startswith("Not answered yet"):
+        return _BLANK
+    return message if name in ("WrongAnswer", STOPPED) else f"{name}: {message}".strip(": ") or None
 
 
-def _grade_ids(notebook: NotebookNode) -> set[str]:
-    return {grading(cell).get("grade_id", "") for cell in notebook.cells} - {""}
+def _standing(exercise: Exercise, cells: list[NotebookNode]) -> Standing:
+    answer, tests = cells[exercise.answer], [cells[position] for position in exercise.tests]
+    problems = [failure for cell in tests if (failure := _failure(cell))]
+    # Only the tests count, since the answer may be in another cell. But they may have a cause.
+    if problems and (cause := _failure(answer)):
+        problems = [cause] if cause == _BLANK else [f"Your cell failed. {cause}", *problems]
+    if not tests and not exercise.written:
+        problems = ["Its check cell is missing from this notebook."]
+    points = [(float(grading(cell).get("points", 0)), _failure(cell)) for cell in tests]
+    return Standing(
+        title=exercise.title,
+        written=exercise.written,
+        answered=not is_blank(answer.source),
+        points=sum(worth for worth, _ in points),
+        earned=sum(worth for worth, failure in points if not failure),
+        problems=problems,
+    )
 
 
-def _find_solution(notebook: NotebookNode, path: Path) -> Path:
-    """The solution that shares most of its cells with the notebook, however that is named."""
+def _with_hidden_tests(notebook: NotebookNode, path: Path) -> tuple[NotebookNode, Path]:
+    """The notebook as `qteach grade` would run it, however it is named; and its solution."""
+    # These load nbgrader, which the visible checks need not wait for.
+    from qteach.classroom.intake.repair import repair
+    from qteach.classroom.intake.template import Template, likeness
+
     course = Course.around(path.parent) or Course.find()
-    files = [course.solutions / f for f in course.solution_files() if f.suffix == ".ipynb"]
-    if not files:
+    scores = {file: likeness(notebook, read_notebook(file)) for file in course.solution_notebooks()}
+    if not scores:
         raise CourseError(f"The hidden tests are in {course.solutions}, which this copy lacks.")
-    ids = _grade_ids(notebook)
-    shared = {file: len(ids & _grade_ids(read_notebook(file))) for file in files}
-    best = max(files, key=shared.__getitem__)
-    if shared[best] <= len(ids) / 2:
+    solution = max(scores, key=scores.__getitem__)
+    if scores[solution] < 0.25:
         raise CourseError(f"{path} matches none of the assignments in {course.solutions}.")
-    return best
-
-
-def _with_tests(notebook: NotebookNode, solution: NotebookNode) -> list[NotebookNode]:
-    """The student's cells with the solution's tests, which also replace any that were deleted."""
-    cells = list(notebook.cells)
-    after = -1
-    for original in solution.cells:
-        grade_id = grading(original).get("grade_id")
-        found = [i for i, cell in enumerate(cells) if grading(cell).get("grade_id") == grade_id]
-        if grade_id is None:
-            continue
-        if found:
-            after = found[0]
-            if is_test(original):
-                cells[after] = original
-            continue
-        after += 1
-        cells.insert(after, original)
-        if grading(original).get("solution"):
-            blank = "raise NotImplementedError()" if original.cell_type == "code" else ""
-            original.source = blank
-    return cells
+    return repair(notebook, Template.load(course, solution.parent.name)).notebook, solution

@@ -2,9 +2,11 @@
 
 import logging
 import os
+import sysconfig
 from dataclasses import dataclass
 from pathlib import Path
 
+PACKAGE = Path(__file__).resolve().parent.parent
 START_PAGE = "lectures/00_start.ipynb"
 
 QUIET = logging.Logger("qteach", logging.CRITICAL + 1)
@@ -63,6 +65,22 @@ class Course:
             for file in files
             if (self.solutions / file).is_file() and not any(map(is_clutter, file.parts))
         )
+
+    def solution_notebooks(self) -> list[Path]:
+        """The notebooks among them, with their whole paths."""
+        return [self.solutions / file for file in self.solution_files() if file.suffix == ".ipynb"]
+
+
+def put_scripts_on_path() -> None:
+    """nbgrader runs `alembic` by name to make a gradebook, also where no venv is activated."""
+    scripts, path = sysconfig.get_path("scripts"), os.environ.get("PATH", os.defpath)
+    if scripts not in path.split(os.pathsep):
+        os.environ["PATH"] = os.pathsep.join([scripts, path])
+
+
+def is_called(assignment: str, wanted: str) -> bool:
+    """Whether `wanted` is this assignment's name, its number, or its folder."""
+    return Path(wanted).stem.zfill(2) in (assignment, assignment.partition("_")[0])
 
 
 def is_clutter(name: str) -> bool:

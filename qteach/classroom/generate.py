@@ -8,15 +8,16 @@ from nbformat import NotebookNode
 from nbgrader.api import Gradebook
 from nbgrader.converters import GenerateAssignment
 from nbgrader.coursedir import CourseDirectory
-from nbgrader.preprocessors import SaveCells
+from nbgrader.preprocessors import ClearHiddenTests, SaveCells
 from traitlets.config.loader import Config, PyFileConfigLoader
 
-from qteach.classroom.course import QUIET, Course, CourseError
+from qteach.classroom.course import QUIET, Course, CourseError, put_scripts_on_path
 from qteach.classroom.notebooks import read_notebook
 
 
 def load_config(course: Course) -> Config:
     """The course's nbgrader settings."""
+    put_scripts_on_path()
     try:
         config: Config = PyFileConfigLoader(str(course.config_file)).load_config()
     except Exception as error:  # The file is the lecturer's own Python.
@@ -24,8 +25,13 @@ def load_config(course: Course) -> Config:
     return config
 
 
-def generate(course: Course, file: Path, *, record: bool = False) -> NotebookNode:
-    """The students' version of `file` in `solutions/`. `record` puts it in the gradebook."""
+def generate(
+    course: Course, file: Path, *, record: bool = False, with_tests: bool = False
+) -> NotebookNode:
+    """The students' version of `file` in `solutions/`.
+
+    `record` puts it in the gradebook, and `with_tests` leaves the hidden tests in.
+    """
     config, source = load_config(course), course.solutions / file
     folders = CourseDirectory(config=config)
     converter = GenerateAssignment(coursedir=folders, config=config, log=QUIET)
@@ -40,7 +46,7 @@ def generate(course: Course, file: Path, *, record: bool = False) -> NotebookNod
             with Gradebook(folders.db_url, folders.course_id) as gradebook:
                 gradebook.update_or_create_assignment(assignment)
         for step in converter.preprocessors:
-            if record or step is not SaveCells:
+            if {SaveCells: record, ClearHiddenTests: not with_tests}.get(step, True):
                 notebook, resources = step(parent=converter, log=QUIET)(notebook, resources)
     except Exception as error:  # nbgrader reports a faulty notebook in many types.
         reason = str(error).splitlines()[0]

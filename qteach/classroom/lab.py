@@ -6,7 +6,7 @@ import socket
 from collections.abc import Callable
 from typing import Any
 
-from qteach.classroom.course import START_PAGE, Course, CourseError
+from qteach.classroom.course import START_PAGE, Course, CourseError, put_scripts_on_path
 
 _LOOPBACK = "127.0.0.1"
 _USUAL_PORT = 8888
@@ -23,6 +23,7 @@ def open_lab(
     os.environ["JUPYTER_CONFIG_PATH"] = os.pathsep.join(filter(None, paths))
     # Otherwise a "python3" kernel that the user once installed elsewhere would win over ours.
     os.environ["JUPYTER_PREFER_ENV_PATH"] = "1"
+    put_scripts_on_path()
     os.chdir(course.root)
 
     from jupyterlab.labapp import LabApp

@@ -4,7 +4,7 @@ import shutil
 import tempfile
 from pathlib import Path
 
-from qteach.classroom.course import Course, CourseError, is_clutter
+from qteach.classroom.course import PACKAGE, Course, CourseError, is_clutter
 from qteach.classroom.notebooks import write_whole
 from qteach.classroom.release import released_files
 
@@ -13,8 +13,7 @@ _PARTS = ("lectures", "solutions", "course", "docs")
 
 def original() -> Course:
     """The course that came with this library: inside the package, or around it in a checkout."""
-    package = Path(__file__).resolve().parent.parent
-    return Course(package / "_course" if (package / "_course").is_dir() else package.parent)
+    return Course(PACKAGE / "_course" if (PACKAGE / "_course").is_dir() else PACKAGE.parent)
 
 
 def new_course(folder: Path) -> Course:

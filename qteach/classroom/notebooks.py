@@ -10,6 +10,7 @@ import nbformat
 from nbformat import NotebookNode
 
 from qteach.classroom.course import CourseError
+from qteach.data.text import decode
 
 MAX_BYTES = 50_000_000
 
@@ -18,34 +19,41 @@ def read_notebook(path: Path) -> NotebookNode:
     """The notebook at `path`, whatever its extension, encoding or line endings."""
     if not path.is_file():
         raise CourseError(f"{path} {'is a folder' if path.is_dir() else 'does not exist'}.")
-    if path.stat().st_size > MAX_BYTES:
-        raise CourseError(f"{path} is over the limit of {MAX_BYTES // 10**6} MB for a notebook.")
-    data = path.read_bytes()
+    with path.open("rb") as file:
+        return parse_notebook(file.read(MAX_BYTES + 1), str(path))
+
+
+def parse_notebook(data: bytes, name: str) -> NotebookNode:
+    """The notebook in `data`. An error says what `name` is instead."""
+    if len(data) > MAX_BYTES:
+        raise CourseError(f"{name} is over the limit of {MAX_BYTES // 10**6} MB for a notebook.")
     if not data.strip():
-        raise CourseError(f"{path} is empty.")
+        raise CourseError(f"{name} is empty.")
     try:
-        text = _decode(data)
-        json.loads(text)
-    except ValueError as error:
-        raise CourseError(f"{path} is not a notebook, or is cut short: {error}.") from None
+        text = decode(data)[0].removeprefix("\ufeff")
+        content = json.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise CourseError(f"{name} is not a notebook, or is cut short: {error}.") from None
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # Missing or doubled cell ids are mended on the way.
-            notebook: NotebookNode = nbformat.convert(nbformat.reader.reads(text), 4)
+            for cell in content.get("cells", []):
+                cell["metadata"] = cell.get("metadata") or {}
+            notebook: NotebookNode = nbformat.convert(nbformat.reader.reads(json.dumps(content)), 4)
             for cell in notebook.cells:
-                cell.source = cell.source.replace("\r\n", "\n")
-                if cell.cell_type == "code":
-                    cell.setdefault("outputs", [])
+                _tidy(cell)
     except Exception:  # nbformat raises whatever the first missing piece causes.
-        raise CourseError(f"{path} is JSON, but not a Jupyter notebook.") from None
+        raise CourseError(f"{name} is JSON, but not a Jupyter notebook.") from None
     return notebook
 
 
-def _decode(data: bytes) -> str:
-    try:
-        return data.decode(json.detect_encoding(data))
-    except UnicodeDecodeError:
-        return data.decode("cp1252")  # What older Windows editors save.
+def _tidy(cell: NotebookNode) -> None:
+    cell.source = cell.source.replace("\r\n", "\n").encode(errors="replace").decode()
+    if cell.cell_type == "code":
+        cell.setdefault("outputs", [])
+    about = cell.metadata.get("nbgrader", {"grade_id": ""})
+    if not (isinstance(about, dict) and isinstance(about.get("grade_id"), str)):
+        del cell.metadata["nbgrader"]
 
 
 def notebook_bytes(notebook: NotebookNode) -> bytes:

@@ -9,6 +9,7 @@ from pathlib import Path
 from qteach.classroom.course import Course, CourseError
 from qteach.classroom.generate import generate, is_untouched
 from qteach.classroom.notebooks import notebook_bytes, read_notebook, write_whole
+from qteach.classroom.term import set_term
 
 
 @dataclass(frozen=True)
@@ -36,8 +37,10 @@ def released_files(course: Course, *, record: bool = False) -> dict[Path, bytes]
     }
 
 
-def release(course: Course, *, force: bool = False) -> list[Outcome]:
+def release(course: Course, *, force: bool = False, term: str | None = None) -> list[Outcome]:
     """Write the assignments, and bring the gradebook and nbgrader's release folder up to date."""
+    if term is not None:
+        set_term(course, term)
     outcomes = []
     for file, data in released_files(course, record=True).items():
         outcomes.append(_update(course, file, data, force))

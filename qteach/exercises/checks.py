@@ -136,7 +136,7 @@ def _attempt(function: Function, arguments: tuple[Any, ...], library: bool) -> A
     """The function's result, or the exception that it raised."""
     try:
         return plain(_call(function, arguments, library))
-    except (SwitchedOff, Unanswered):
+    except (SwitchedOff, Unanswered, MemoryError):
         raise
     except (Exception, SystemExit) as error:
         return error

@@ -70,5 +70,9 @@ def own_numbers(
     """
     if isinstance(student_id, bool) or not isinstance(student_id, str | int):
         raise TypeError(f'STUDENT_ID must be text in quotes, such as "s1234", not {student_id!r}.')
-    student = unicodedata.normalize("NFKC", str(student_id)).strip().casefold() or PLACEHOLDER
-    return OwnNumbers([term, assignment, student], choices)
+    return OwnNumbers([term, assignment, normalised_id(student_id)], choices)
+
+
+def normalised_id(student_id: str | int) -> str:
+    """The form in which two ids give the same numbers exactly if they are equal."""
+    return unicodedata.normalize("NFKC", str(student_id)).strip().casefold() or PLACEHOLDER

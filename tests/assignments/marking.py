@@ -15,6 +15,7 @@ from importlib import import_module
 import nbformat
 
 from qteach.classroom.notebooks import grading, is_test
+from qteach.classroom.term import with_term
 from qteach.exercises import WrongAnswer, mistakes
 
 
@@ -51,7 +52,11 @@ def attempts(path):
 
 @cache
 def cells(path):
-    return nbformat.read(path, 4).cells
+    """Without the term that a lecturer may have named: the tests pin the original numbers."""
+    found = nbformat.read(path, 4).cells
+    for cell in found:
+        cell.source = with_term(cell.source, "")
+    return found
 
 
 @cache

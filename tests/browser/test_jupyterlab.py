@@ -2,6 +2,7 @@
 
 import os
 import re
+import shutil
 import urllib.error
 import urllib.request
 
@@ -14,6 +15,7 @@ from tests.classroom.commands import EXCAVATOR, edit, qteach
 
 @pytest.fixture
 def address(course, tmp_path):
+    shutil.rmtree(course / "records")
     with serving(course, tmp_path) as address:
         yield address
 

@@ -49,15 +49,15 @@ def test_hidden_tests_give_marks_and_hints_even_where_tests_were_tampered_with(a
 @pytest.mark.parametrize(
     ("source", "message"),
     [
-        ("while True: pass", "Stopped after 15 s"),
+        ("while True: pass", "more than 4 s"),
         ("import os; os._exit(1)", "Python died"),
         ("exit()", "SystemExit"),
-        ("input()", "StdinNotImplementedError"),
+        ("input()", "EOFError"),
     ],
 )
 def test_a_runaway_cell_fails_only_its_own_exercise(answered, source, message):
     edit(answered, queue=source)
-    problems = [exercise.problems for exercise in check(answered, timeout=15).exercises]
+    problems = [exercise.problems for exercise in check(answered, timeout=4).exercises]
     assert [bool(each) for each in problems] == [False, True, *[False] * 5]
     assert message in problems[1][0]
 

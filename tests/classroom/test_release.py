@@ -7,6 +7,7 @@ from nbgrader.api import Gradebook
 from qteach.classroom.course import Course, CourseError
 from qteach.classroom.new import new_course
 from qteach.classroom.release import differences, release
+from qteach.classroom.term import term_in
 from tests.classroom.commands import EXCAVATOR, edit, qteach, source_of
 
 
@@ -66,6 +67,17 @@ def test_release_puts_the_hidden_tests_in_the_gradebook(small_course):
         assert gradebook.find_assignment("04_excavator").max_score == 20
         cell = gradebook.find_source_cell("queue-one", "04_excavator", "04_excavator")
         assert "check_function" in cell.source
+
+
+def test_a_term_gives_new_numbers_and_can_be_taken_back(small_course, files):
+    solution, assignment = files
+    original = solution.read_bytes()
+    for term in ('spring "27"\\', "höst 2027"):
+        release(Course(small_course), term=term)
+        assert term_in(source_of(assignment, "setup")) == term
+    assert source_of(solution, "setup").count("term=") == 1
+    release(Course(small_course), term="")
+    assert solution.read_bytes() == original
 
 
 def test_a_faulty_solution_is_named_and_nothing_is_written(small_course, files):

@@ -1,0 +1,77 @@
+"""`qteach grade` against `nbgrader autograde`, and against itself at ten times the class."""
+
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator
+from contextlib import suppress
+from pathlib import Path
+
+import psutil
+
+from benchmarks.ratio import Ratio
+from qteach.classroom.course import Course
+from qteach.classroom.grading.demo import ASSIGNMENT, answered
+from qteach.classroom.grading.gradebook import open_book
+from qteach.classroom.intake.template import Template
+from qteach.classroom.new import new_course
+from qteach.classroom.notebooks import notebook_bytes, write_whole
+
+CLASS = 40
+_SLIP = {".mean_queue": ".mean_number"}  # For every third student, so that the marks differ.
+
+
+def _course_with_class(folder: Path, size: int, inbox: str) -> Course:
+    """Released, and with `size` clean submissions in nbgrader's layout."""
+    course = new_course(folder)
+    template = Template.load(course, ASSIGNMENT, record=True)
+    for number in range(size):
+        notebook = answered(template, f"s{number}", None if number % 3 else _SLIP)
+        path = course.root / inbox / f"s{number}" / ASSIGNMENT / f"{ASSIGNMENT}.ipynb"
+        write_whole(path, notebook_bytes(notebook))
+    return course
+
+
+def _timed(course: Course, *command: str) -> tuple[float, float]:
+    """Seconds from start to end, and the main process's peak memory in MB."""
+    began, peak = time.perf_counter(), 0
+    process = psutil.Popen(
+        [sys.executable, "-m", *command],
+        cwd=course.config_file.parent,
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.DEVNULL,
+    )
+    while process.poll() is None:
+        with suppress(psutil.Error):
+            peak = max(peak, process.memory_info().rss)
+        time.sleep(0.05)
+    if process.returncode:
+        raise SystemExit(f"{' '.join(command)} failed.")
+    return time.perf_counter() - began, peak / 1e6
+
+
+def _scores(course: Course) -> dict[str, dict[str, float | None]]:
+    with open_book(course) as book:
+        return {student: marks.scores for student, marks in book.marks(ASSIGNMENT).items()}
+
+
+def measure() -> Iterator[Ratio]:
+    """On two cores, however many the machine has."""
+    if hasattr(psutil.Process, "cpu_affinity"):
+        psutil.Process().cpu_affinity(psutil.Process().cpu_affinity()[:2])
+    grade = "qteach", "grade", ASSIGNMENT, "../inbox", "--jobs", "2"
+    with tempfile.TemporaryDirectory() as scratch:
+        plain = _course_with_class(Path(scratch, "plain"), CLASS, "records/submitted")
+        small = _course_with_class(Path(scratch, "small"), CLASS, "inbox")
+        theirs, _ = _timed(plain, "nbgrader", "autograde", ASSIGNMENT)
+        seconds, memory = _timed(small, *grade)
+        if _scores(small) != _scores(plain) or len(_scores(small)) != CLASS:
+            raise SystemExit("The two graders gave different marks.")
+        yield Ratio("nbgrader's time over ours, 40 submissions", theirs, seconds, "s", 3, True)
+
+        large = _course_with_class(Path(scratch, "large"), 10 * CLASS, "inbox")
+        longer, more = _timed(large, *grade)
+        each = longer / (10 * CLASS), seconds / CLASS
+        yield Ratio("time per submission, 400 over 40", *each, "s", 1.3, False)
+        yield Ratio("main process's memory, 400 over 40", more, memory, "MB", 1.3, False)

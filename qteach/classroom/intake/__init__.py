@@ -1,0 +1,1 @@
+"""From a downloaded zip or a folder to one repaired notebook for each student."""

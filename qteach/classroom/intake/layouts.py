@@ -1,0 +1,128 @@
+"""Whose file is whose, from the names that a learning management system gives them."""
+
+import hashlib
+import os
+import re
+from collections import defaultdict
+from dataclasses import dataclass, field, replace
+from datetime import datetime
+
+from qteach.classroom.course import CourseError
+from qteach.classroom.intake.archive import Entry
+
+_MOODLE = re.compile(r"(?P<name>.*?)_(?P<id>\d+)_assignsubmission_")
+_BLACKBOARD = re.compile(r"(?P<head>.+_.+)_attempt_(?P<when>\d{4}(-\d\d){5})(?P<rest>_.*|\.txt)")
+_BRIGHTSPACE = re.compile(
+    r"(?P<id>\d+)-\d+ - (?P<name>.+?) ?- (?P<when>[^-]*\d{4}[^-]*|\d{4}-\d\d-\d\d[^-]*)( - .*)?$"
+)
+_CANVAS = re.compile(
+    r"(?P<name>.*?)(?P<late>_LATE|_late)?_(?P<id>\d+)_((?P<file>[1-9]\d*)_.+|text\.html|link\.html)$"
+)
+_SYSTEMS = (_MOODLE, _BLACKBOARD, _BRIGHTSPACE, _CANVAS)
+_DAYS = ("%b %d %Y", "%B %d %Y", "%d %B %Y", "%d %b %Y", "%Y-%m-%d")
+
+
+@dataclass(frozen=True)
+class Attempt:
+    """One handing-in. Later attempts have a higher `order`."""
+
+    order: float = 0
+    when: datetime | None = None
+    late: bool = False
+
+
+@dataclass
+class Student:
+    """Everything that one student handed in."""
+
+    id: str
+    name: str = ""
+    attempts: dict[Attempt, list[Entry]] = field(default_factory=lambda: defaultdict(list))
+
+
+def sort_by_student(entries: list[Entry]) -> list[Student]:
+    """Each file is read by its own name, so a stray one in another layout is not lost."""
+    entries = _unwrapped(entries) or entries
+    if any(_BRIGHTSPACE.match(entry.parts[0]) for entry in entries):
+        entries = [entry for entry in entries if entry.parts != ("index.html",)]
+    usernames = _blackboard_users(entries)
+    students: dict[str, Student] = {}
+    for entry in entries:
+        raw_id, name, attempt = _identify(entry, usernames)
+        student = students.setdefault(raw_id, Student(_folder_name(raw_id), name))
+        student.attempts[attempt].append(entry)
+    return sorted(students.values(), key=lambda student: student.id)
+
+
+def _unwrapped(entries: list[Entry]) -> list[Entry] | None:
+    """Without the folder that holds the whole class. None if that folder is one student's."""
+    tops = {entry.parts[0] for entry in entries}
+    if len(tops) != 1 or any(system.match(min(tops)) for system in _SYSTEMS):
+        return entries
+    if any(len(entry.parts) == 1 for entry in entries):
+        return None
+    inner = _unwrapped([replace(entry, parts=entry.parts[1:]) for entry in entries])
+    if inner is None or any(system.match(inner[0].parts[0]) for system in _SYSTEMS):
+        return inner
+    notebooks = {e.parts[0] for e in inner if re.search(r"\.ipynb|\.zip", e.name)}
+    return inner if len({top for top in notebooks if not top.startswith(".")}) > 1 else None
+
+
+def _identify(entry: Entry, usernames: dict[str, tuple[str, str]]) -> tuple[str, str, Attempt]:
+    top = entry.parts[0]
+    if found := _MOODLE.match(top):
+        return found["id"], found["name"], Attempt()
+    if found := _BLACKBOARD.match(top):
+        return *usernames[found["head"]], _at(found["when"], ["%Y-%m-%d-%H-%M-%S"])
+    if found := _BRIGHTSPACE.match(top):
+        when = re.sub(r"(\d{1,2})[:_]?(\d\d)(?= ?[AP]M$|$)", r"\1:\2", found["when"].strip())
+        forms = [f"{day} {clock}" for day in _DAYS for clock in ("%I:%M %p", "%H:%M")]
+        return found["id"], found["name"], _at(re.sub("[,.]", "", when), forms)
+    if len(entry.parts) > 1:
+        return top, "", Attempt()
+    if found := _CANVAS.match(top):
+        return (
+            found["id"],
+            found["name"],
+            Attempt(int(found["file"] or 0), late=bool(found["late"])),
+        )
+    return (
+        re.sub(r"( \(\d+\))?(\.ipynb)?(\.[A-Za-z]\w{0,4})?$", "", top, count=1) or top,
+        "",
+        Attempt(),
+    )
+
+
+def _at(text: str, forms: list[str]) -> Attempt:
+    for form in forms:
+        try:
+            when = datetime.strptime(text, form)
+        except ValueError:
+            continue
+        return Attempt((when - datetime.min).total_seconds(), when)
+    return Attempt()  # In an unknown spelling, different notebooks are flagged and not guessed at.
+
+
+def _blackboard_users(entries: list[Entry]) -> dict[str, tuple[str, str]]:
+    """Both the assignment and the username may hold an underscore. A receipt settles it."""
+    found = [(match, entry) for entry in entries if (match := _BLACKBOARD.match(entry.parts[0]))]
+    heads = {match["head"] for match, _ in found}
+    shared = os.path.commonprefix(list(heads)).rfind("_") + 1  # noqa: RUF071
+    users = {head: (head[shared:] if shared else head.rpartition("_")[2], "") for head in heads}
+    for match, entry in found:
+        try:
+            receipt = (
+                entry.read(1000).decode("utf-8-sig", "replace") if match["rest"] == ".txt" else ""
+            )
+        except CourseError:
+            continue
+        named = re.match(r"[^:\n]+: (.*) \((.+)\)", receipt)
+        if named and match["head"].endswith(f"_{named[2]}"):
+            users[match["head"]] = named[2], named[1]
+    return users
+
+
+def _folder_name(text: str) -> str:
+    """nbgrader makes a folder of an id, and globs it. Ids that differ stay different."""
+    safe = re.sub(r'[\x00-\x1f\x7f/\\:*?"<>|\[\]{}]|^[. ]|[. ]$', "_", text)[:60]
+    return safe if safe == text != "" else f"{safe}-{hashlib.sha256(text.encode()).hexdigest()[:6]}"

@@ -1,0 +1,1 @@
+"""The pages that grading writes: feedback for each student, and a report on the class."""

@@ -1,0 +1,173 @@
+"""The kernel: an IPython shell that reads cells from a pipe and writes their outputs back.
+
+It is Jupyter's kernel without the sockets. So it starts in half the time, needs no network, and
+no file with the hidden tests in it has to exist where the student's code runs.
+"""
+
+import base64
+import io
+import json
+import os
+import signal
+import sys
+import traceback
+from pathlib import Path
+from typing import Any, NoReturn
+
+from IPython.core.displayhook import DisplayHook
+from IPython.core.displaypub import DisplayPublisher
+from IPython.core.interactiveshell import InteractiveShell
+from traitlets.config import Config
+
+MAX_OUTPUT = 1_000_000
+_INSTALLERS = ("pip", "conda", "mamba", "micromamba", "uv")
+_SCRIPTS = ("bash", "sh", "script", "sx", "system", "!", "cmd")
+
+
+class Overtime(BaseException):
+    """Not an Exception, so that `except Exception` in an endless loop cannot swallow it."""
+
+
+class Outputs:
+    """The outputs of the cell that is running, within one allowance for the whole notebook."""
+
+    def __init__(self) -> None:
+        self.items: list[dict[str, Any]] = []
+        self.room = MAX_OUTPUT
+
+    def add(self, kind: str, **fields: str) -> None:
+        if self.room < 0:
+            return
+        self.room -= 20 + sum(map(len, fields.values()))
+        if self.room < 0:
+            kind, fields = "stdout", {"text": "\n[More output was cut.]\n"}
+        if kind in ("stdout", "stderr") and self.items and self.items[-1]["kind"] == kind:
+            self.items[-1]["text"] += fields["text"]
+        else:
+            self.items.append({"kind": kind, **fields})
+
+    def show(self, kind: str, data: dict[str, Any]) -> None:
+        png = data.get("image/png", "")
+        png = base64.b64encode(png).decode() if isinstance(png, bytes) else png
+        self.add(kind, text=str(data.get("text/plain", "")), png=str(png))
+
+
+OUTPUTS = Outputs()
+
+
+class Stream(io.TextIOBase):
+    encoding = "utf-8"
+
+    def __init__(self, name: str) -> None:
+        self._name = name
+
+    def write(self, text: str) -> int:
+        OUTPUTS.add(self._name, text=text)
+        return len(text)
+
+
+class Publisher(DisplayPublisher):
+    def publish(self, data: Any, *_: Any, **__: Any) -> None:
+        OUTPUTS.show("display", data)
+
+    def clear_output(self, wait: bool = False) -> None:
+        pass
+
+
+class Hook(DisplayHook):
+    def write_output_prompt(self) -> None:
+        pass
+
+    def write_format_data(self, format_dict: Any, md_dict: Any = None) -> None:
+        # Not counted against the allowance: a test may give its partial credit this way.
+        if len(text := str(format_dict.get("text/plain", ""))) < 40 and len(format_dict) == 1:
+            OUTPUTS.items.append({"kind": "result", "text": text})
+        else:
+            OUTPUTS.show("result", format_dict)
+
+
+def _skip(*_: object, **__: object) -> None:
+    print("Installs and shell commands are skipped here.")
+
+
+class Shell(InteractiveShell):
+    """Reports errors by return value, and leaves the machine alone."""
+
+    system = getoutput = _skip
+
+    def showtraceback(self, *_: Any, **__: Any) -> None:
+        pass
+
+    showsyntaxerror = showindentationerror = enable_gui = showtraceback
+
+    def ask_exit(self) -> NoReturn:
+        raise SystemExit
+
+
+def _limit(memory: int | None) -> None:
+    if sys.platform == "linux" and memory:
+        import resource
+
+        resource.setrlimit(resource.RLIMIT_DATA, (memory, memory))
+        resource.setrlimit(resource.RLIMIT_FSIZE, (100_000_000, 100_000_000))
+        resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+
+
+def _alarm(seconds: float) -> None:
+    """Where there is no alarm, the caller ends the whole kernel a little later."""
+
+    def ring(*_: object) -> NoReturn:
+        raise Overtime
+
+    if sys.platform != "win32":
+        signal.signal(signal.SIGALRM, ring)
+        signal.setitimer(signal.ITIMER_REAL, seconds)
+
+
+def _run(shell: InteractiveShell, source: str, seconds: float) -> dict[str, Any]:
+    OUTPUTS.items = []
+    sys.stdout, sys.stderr = Stream("stdout"), Stream("stderr")
+    error: BaseException | None
+    try:
+        _alarm(seconds)
+        result = shell.run_cell(source)
+        error = result.error_before_exec or result.error_in_exec
+        _alarm(0)
+    except Overtime as overtime:
+        error = overtime
+    if error is None:
+        return {"outputs": OUTPUTS.items}
+    kinds = [kind.__name__ for kind in type(error).__mro__]
+    name = next((k for k in ("WrongAnswer", "MemoryError") if k in kinds), kinds[0])
+    message = traceback.format_exception_only(error)[-1].partition(":")[2].strip()
+    return {"outputs": OUTPUTS.items, "error": [name[:100], message[:2000]]}
+
+
+def main() -> None:
+    requests, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb", buffering=0)
+    nowhere = os.open(os.devnull, os.O_RDWR)
+    for descriptor in (0, 1, 2):
+        os.dup2(nowhere, descriptor)
+    opening = json.loads(requests.readline())
+    for name, content in opening["files"].items():
+        Path(name).parent.mkdir(parents=True, exist_ok=True)
+        Path(name).write_bytes(base64.b64decode(content))
+    config = Config({"HistoryManager": {"enabled": False}})
+    shell = Shell.instance(config=config, display_pub_class=Publisher, displayhook_class=Hook)
+    for kind, names in (("line", (*_INSTALLERS, "sx", "system")), ("cell", _SCRIPTS)):
+        for name in names:
+            shell.register_magic_function(_skip, kind, name)
+    sys.path.append("")
+    _limit(opening["memory"])
+    replies.write(b"{}\n")
+    me = os.getpid()
+    for line in requests:
+        reply = _run(shell, **json.loads(line))
+        if os.getpid() != me:  # A copy that the cell forked.
+            break
+        replies.write(json.dumps(reply).encode() + b"\n")
+    os._exit(0)
+
+
+if __name__ == "__main__":
+    main()
