@@ -4,13 +4,36 @@ from typing import Any
 
 from matplotlib.patches import Circle, FancyBboxPatch, Rectangle
 
+from qteach.display.inventory import sketch_producer
 from qteach.display.theme import BLUE, GREY, INK, ORANGE, PALE, RED, Picture, arrow, canvas, label
+from qteach.display.workload import sketch_release
 from qteach.models.base import Model, check_model
+from qteach.models.inventory.model import ProductionInventory
 from qteach.models.systems import Station, TwoClasses
+from qteach.models.workload.model import WorkloadConstraint
 
 
-def sketch(
-    model: Model,
+def sketch(model: Model, **words: str) -> Picture:
+    """Draw `model` as a system, with a `title` and an `alt` text of your own if you like.
+
+    A queue also takes names for its parts: `arrivals`, `queue`, `server`, `departures` and
+    `refused`. Where jobs circulate, `arrivals` names the way round.
+
+    >>> import qteach as qt
+    >>> sketch(qt.MM1(arrival_rate=1, service_rate=2), server="teller").alt
+    'From left to right: arrivals, queue, teller, departures.'
+    """
+    if isinstance(model, WorkloadConstraint):
+        return sketch_release(model, **words)
+    if isinstance(model, ProductionInventory):
+        return sketch_producer(model, **words)
+    system = check_model(model).system()
+    station = system if isinstance(system, Station) else Station(interarrival=1, service=1)
+    return _sketch_station(station, **words)
+
+
+def _sketch_station(
+    station: Station,
     *,
     arrivals: str = "arrivals",
     queue: str = "queue",
@@ -20,16 +43,6 @@ def sketch(
     title: str = "Jobs arrive, wait their turn and are served",
     alt: str = "",
 ) -> Picture:
-    """Draw `model` as a system, with its parts named in your own words.
-
-    Where jobs circulate, `arrivals` names the way round.
-
-    >>> import qteach as qt
-    >>> sketch(qt.MM1(arrival_rate=1, service_rate=2), server="teller").alt
-    'From left to right: arrivals, queue, teller, departures.'
-    """
-    system = check_model(model).system()
-    station = system if isinstance(system, Station) else Station(interarrival=1, service=1)
     boxes = min(station.servers, 3)
     parts = ", ".join(
         [arrivals, queue, server, "and round again" if station.sources else departures]
@@ -42,7 +55,9 @@ def sketch(
     picture, ax = canvas(title, alt, 14, y + half + 1.1)
 
     ax.add_patch(Rectangle((4, y - 0.45), 3.4, 0.9, facecolor="white", edgecolor=GREY))
-    for x in (5.3, 6.1, 6.9):
+    spare = max((station.sources or 99) - boxes, 0)  # A small fleet has no more jobs than it has.
+    on_the_road = min(spare, 2) if station.sources else 0
+    for x in (6.9, 6.1, 5.3)[: spare - on_the_road]:
         _job(ax, x, y)
     for box in range(boxes):
         level = y + 1.1 * (box - (boxes - 1) / 2)
@@ -60,7 +75,7 @@ def sketch(
         ax.plot([10.3, 12, 12, 2, 2], [y, y, 0.9, 0.9, y], color=INK, linewidth=1.4)
         arrow(ax, (2, y), (4, y))
         arrow(ax, (7.4, 0.9), (6.8, 0.9))
-        for x in (3.6, 9.8):
+        for x in (3.6, 9.8)[:on_the_road]:
             _job(ax, x, 0.9)
         label(ax, 7, 0.5, arrivals, va="top")
         return picture

@@ -14,7 +14,7 @@ _FAST_FILL = "#FBE3B0"
 
 def draw_speeds(shop: TwoSpeed, ax: Any) -> None:
     """The distribution of the number of jobs, split by the speed of the machine."""
-    slow, fast = shop.speed_shares(int(min(shop.number.ppf(0.998), 3 * shop.threshold + 40)) + 2)
+    slow, fast = shop.speed_shares(int(min(shop.number.ppf(0.995), shop.threshold + 1000)) + 2)
     edges = np.arange(len(slow) + 1) - 0.5
     ax.stairs(slow, edges, fill=True, color=BLUE, label="slow")
     ax.stairs(slow + fast, edges, baseline=slow, fill=True, color=ORANGE, label="fast")

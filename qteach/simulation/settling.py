@@ -30,8 +30,9 @@ def too_short(tallies: list[Tally]) -> str | None:
     length, needed = tallies[0].horizon - tallies[0].warmup, _MEMORIES * memory(tallies)
     if length >= needed:
         return None
-    advice = f"at least {2 * needed:.2g}" if needed < float("inf") else "many arrivals"
+    rounded = float(f"{2 * needed:.2g}")
+    advice = f"at least {rounded:,.12g}" if needed < float("inf") else "many arrivals"
     return (
-        f"This run is too short for its load: it describes the time up to {tallies[0].horizon:g}, "
+        "This run is too short for its load: it describes its own stretch of time, "
         f"and its intervals may miss the long-run values. For those, try a horizon of {advice}."
     )

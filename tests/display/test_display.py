@@ -39,6 +39,7 @@ def test_a_producer_can_be_explored_and_drawn():
     view = qt.explore(plant)
     assert list(view.sliders) == ["arrival_rate", "mean_order_size", "base_stock"]
     drive_to_both_ends("ProductionInventory", view)
+    assert "silo" in qt.sketch(plant).alt
     assert qt.plot(qt.simulate(plant, seed=1)).headline.startswith("The deficit peaks")
 
 

@@ -46,7 +46,7 @@ def pool(jobs: int | None, scheduler: str | None) -> Iterator[tuple[Executor, in
     try:
         from distributed import Client
     except ImportError:
-        raise CourseError("--scheduler needs Dask: pip install 'qteach[cluster]'") from None
+        raise CourseError("--scheduler needs Dask: pip install distributed") from None
     try:
         client = Client(scheduler, timeout=10, set_as_default=False)
     except (OSError, ValueError):

@@ -200,7 +200,7 @@ class ProductionInventory(Model):
     # From a given deficit up to a level. These need no steady state.
 
     def mean_time_to_reach(self, level: ArrayLike, start: ArrayLike = 0) -> Any:
-        """The mean time until the deficit is `level` or more. At the base stock: a stock-out."""
+        """The mean time until the deficit is `level` or more; 0 if it starts there."""
 
         def time(level: Array, start: Array) -> Array:
             table = self._rates.table(level.max(), with_tail=False)
