@@ -79,7 +79,7 @@ def test_moodle_is_scaled_to_its_own_maximum(graded, tmp_path):
 
 
 def test_any_other_sheet_by_two_columns_and_by_the_typed_id(graded, tmp_path):
-    sheet = "Spring\n\nNr;Cijfer\n0071;{}\n72;{}\n0074;\n0074;\n"
+    sheet = "Spring\n\nNr;Cijfer\n0071;{}\n72,0;{}\n0074;\n0074;\n"
     with pytest.raises(CourseError, match="--id-column and --grade-column: Nr, Cijfer"):
         fill(graded, tmp_path, sheet.format("", ""))
     text, warnings = fill(graded, tmp_path, sheet.format("", ""), id="nr", grade="Cijfer")

@@ -141,12 +141,13 @@ class GradeSheet:
 def _match(ids: dict[str, str], cells: dict[int, str]) -> dict[str, int]:
     """The row of each student whose id stands in exactly one, and is nobody else's.
 
-    Failing that, ids are compared without the zeros that a spreadsheet drops, or the label that a
-    system adds: "Participant 123", "#123", "s123@example.org".
+    Failing that, ids are compared without the zeros that a spreadsheet drops or adds, and without
+    the label that a system adds: "Participant 123", "#123", "s123@example.org".
     """
 
     def bare(text: str) -> str:
-        return re.sub(r"^(\D+ |#)?0*(?=\d+$)|^#|@.*", "", key(text))
+        whole = re.sub(r"^(\d+)[.,]0+$", r"\1", key(text))
+        return re.sub(r"^(\D+ |#)?0*(?=\d+$)|^#|@.*", "", whole)
 
     rows: dict[str, int] = {}
     for form in (key, bare):
