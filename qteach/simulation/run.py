@@ -118,7 +118,8 @@ def simulate(
         The number of jobs in the system at time 0; for a `ProductionInventory`, the deficit.
     service, interarrival
         A fixed time or a frozen scipy distribution, in place of the model's exponential time.
-        Where jobs circulate, `interarrival` is the time that one is away.
+        Where jobs circulate, `interarrival` is the time that one is away. For a `TwoSpeed`,
+        `service` is the time at the slow speed.
 
     Examples
     --------

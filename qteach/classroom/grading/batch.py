@@ -184,7 +184,8 @@ class _Batch:
             name=before.name,
             file=choice.file,
             typed_id=student_id(repaired.notebook.cells),
-            late=choice.attempt.late,
+            # A file that the lecturer mended and named by hand says nothing about lateness.
+            late=choice.attempt.late if choice.attempt.order else before.late,
             attempt=choice.attempt.order,
             notes=choice.notes + repaired.notes,
             flags=choice.flags + repaired.flags,
