@@ -158,7 +158,8 @@ def _decay(up: Array, escape: float) -> float:
     heights = np.flatnonzero(up[1:]) + 1
     if not len(heights):
         return -math.inf
-    most = float((np.log1p(escape / up[heights]) / heights).min())
+    with np.errstate(over="ignore"):
+        most = float((np.log1p(escape / up[heights]) / heights).min())
 
     def surplus(share: float) -> float:
         return float(up[heights] @ np.expm1(share * most * heights)) - escape

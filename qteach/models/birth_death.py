@@ -123,10 +123,12 @@ class BirthDeath(CountingModel):
         endless = True
         for state in np.unique(np.geomspace(size, MAX_STATES, 80).astype(int)).tolist():
             try:
-                stretch = [self._rates_at(state + step) for step in range(_STRETCH + 1)]
+                with np.errstate(over="raise"):
+                    stretch = [self._rates_at(state + step) for step in range(_STRETCH + 1)]
             except (ArithmeticError, LookupError, ValueError) as error:
                 # The chain may end before this state. If not, following it will say what is wrong.
-                endless = isinstance(error, OverflowError)
+                # A rate that merely outgrows a float is no sign of either.
+                endless = isinstance(error.__context__ or error, OverflowError | FloatingPointError)
                 break
             if not all(birth for birth, _ in stretch):
                 endless = False

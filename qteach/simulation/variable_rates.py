@@ -11,6 +11,8 @@ from qteach.simulation.engine import Engine, block_sizes
 from qteach.simulation.jobs import Jobs
 from qteach.simulation.plan import Plan, streams
 
+_RUNAWAY = 100_000
+
 
 def race(
     birth: Array, death: Array, arrival_draws: Array, service_draws: Array, jobs: int, now: float
@@ -50,7 +52,10 @@ class VariableRatesPlan(Plan):
         birth, death = self.system.rates(self.start + 64)
         sizes = block_sizes()
         while now <= horizon or (len(present) and present[0] <= horizon):
-            if len(present) == len(birth):
+            if len(present) == len(birth) > _RUNAWAY and now > horizon:
+                # Only the last jobs are still being timed. Let no more in, or they may never be.
+                birth, death = np.append(birth, 0), np.append(death, death[-1])
+            elif len(present) == len(birth):
                 check_states(len(birth) + 1, "Simulating this model to its horizon")
                 birth, death = self.system.rates(2 * len(birth))
             size = max(next(sizes), len(birth))

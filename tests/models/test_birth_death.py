@@ -50,6 +50,18 @@ def test_rates_that_underflow_or_alternate():
     assert qt.BirthDeath(birth=lambda n: [2, 0.25][n % 2], death=1).prob_empty == approx(1 / 6)
 
 
+@pytest.mark.parametrize("death", [lambda n: 2**n, lambda n: 2.0**n, np.exp2])
+def test_a_rate_that_outgrows_a_float_far_out_does_no_harm(death):
+    weights = [2 ** (-n * (n + 1) / 2) for n in range(20)]
+    assert qt.BirthDeath(birth=1, death=death).prob_empty == approx(1 / sum(weights))
+
+
+def test_a_chain_that_runs_away_after_the_horizon_can_be_simulated():
+    model = qt.BirthDeath(birth=lambda n: 2 * n + 1, death=1)
+    run = qt.simulate(model, horizon=2.5, warmup=0, replications=4, seed=1)
+    assert run.path().number.max() < 2000 and 0 < run.mean_sojourn.value < 1000
+
+
 def test_growing_rates_can_be_unstable():
     with pytest.raises(qt.UnstableError, match=r"birth .* is not below death"):
         _ = qt.BirthDeath(birth=lambda n: 1 + 2 * n, death=lambda n: n).mean_number

@@ -95,6 +95,11 @@ def test_near_saturation_the_chain_still_balances(rate, limit, nearness):
     assert p[:limit] @ (done[-1] - done[:-1]) == approx(done[-1] * (1 - nearness), rel=1e-6)
 
 
+def test_a_thousand_jobs_a_period_do_not_overflow():
+    shop = loaded(1000, 1100, 0.9)
+    assert shop.mean_wip - shop.wip_before_release.mean() == approx(900, rel=1e-9)
+
+
 def test_a_large_shop_near_saturation_agrees_with_a_direct_solve():
     shop = loaded(200, 220, 0.995 * loaded(200, 220, 1).max_utilization)
     assert shop.chain_measures() == approx(shop.measures(), rel=1e-6)
