@@ -55,7 +55,8 @@ def test_the_command_writes_plain_csv_and_reports_on_the_side(graded):
 
 @pytest.mark.parametrize("column", ["04_excavator (4)", "The Excavator (77)", "Assignment 4 (77)"])
 def test_canvas_gets_its_own_sheet_back(graded, tmp_path, column):
-    text, warnings = fill(graded, tmp_path, CANVAS.format("", "", column=column))
+    text, warnings = fill(graded, tmp_path, CANVAS.format(9, "", column=column))
+    assert f"in the column '{column}'" in warnings and "replaced for: 101 (zoë) |" in warnings
     assert text == CANVAS.format(17, 15, column=column).replace('"9.00"', "9.00")
     assert "no single row in the sheet for: 104 (stranger)" in warnings
 
@@ -63,8 +64,9 @@ def test_canvas_gets_its_own_sheet_back(graded, tmp_path, column):
 def test_canvas_is_asked_about_a_doubtful_column_and_given_a_new_one_if_it_has_none(
     graded, tmp_path
 ):
-    with pytest.raises(CourseError, match=r"--grade-column: Quiz 1 \(41\), Homework \(4\)"):
-        fill(graded, tmp_path, CANVAS.format("", "", column="Homework (4)"))
+    for column in ("Homework (4)", "Quiz 4 (77)"):
+        with pytest.raises(CourseError, match=r"--grade-column: Quiz 1 \(41\), "):
+            fill(graded, tmp_path, CANVAS.format("", "", column=column))
     text, _ = fill(graded, tmp_path, "Student,ID,Section\nPoints Possible,,\nZ,101,A\n")
     assert text == "Student,ID,Section,04_excavator\nPoints Possible,,,20\nZ,101,A,17\n"
 
@@ -91,6 +93,11 @@ def test_the_downloaded_sheet_is_never_overwritten(graded, tmp_path):
     (tmp_path / "sheet.csv").write_text("Identifier,Grade\nParticipant 101,\n")
     with pytest.raises(CourseError, match="Name another file"):
         export(graded, roster=tmp_path / "sheet.csv", output=tmp_path / "sheet.csv")
+
+
+def test_csv_is_not_written_under_the_name_of_a_workbook(graded, tmp_path):
+    with pytest.raises(CourseError, match=r"come as csv, so write -o .*marks\.csv"):
+        export(graded, output=tmp_path / "marks.xlsx")
 
 
 def test_before_any_grading_export_says_what_to_do(small_course):

@@ -78,6 +78,16 @@ def the_class(template, other_assignment):
             explain=NASTY,
             delayed=f"{{right}}\n# {NASTY}\nfrom IPython.display import HTML\nHTML({NASTY!r})",
         ),
+        "colab.ipynb": right(
+            "colab",
+            student_id="from google.colab import files\n{right}",
+            site="%matplotlib widget\nimport not_here as nh\n{right}",
+        ),
+        "disordered.ipynb": right(
+            "disordered",
+            sharing="fabs(1)\n{right}",
+            before={"explain-text": "from math import fabs"},
+        ),
         "copy.ipynb": right(" RENAMED"),
         "anonymous.ipynb": right("..."),
         "untouched.ipynb": template.released,
@@ -126,6 +136,8 @@ def graded(pristine_course, template, tmp_path_factory):
         ("exits", "12", "Python died"),
         ("prints", "17", None),
         ("elsewhere", "17", "'setup' differed"),
+        ("colab", "17", None),
+        ("disordered", "15", "may have worked for the student.*'fabs' is not defined"),
         ("anonymous", "17", "STUDENT_ID is left blank"),
         ("untouched", "0", "No test passed"),
         ("again", "15", "the last was graded"),
@@ -146,7 +158,7 @@ def test_what_students_really_hand_in(graded, student, score, note):
 
 def test_nobody_goes_missing_and_only_the_doubtful_are_listed(graded):
     _, rows, summary = graded
-    assert len(rows) == 28 and summary.startswith("28 submissions: 22 graded, 6 not graded.")
+    assert len(rows) == 30 and summary.startswith("30 submissions: 24 graded, 6 not graded.")
     assert "  truncated: " in summary and "  doubled: " not in summary
     assert (rows["77"]["late"], rows["77"]["name"], rows["bom"]["late"]) == ("late", "slow", "")
 
@@ -189,9 +201,9 @@ def test_a_students_html_and_formulas_stay_text(graded):
 def test_the_report_counts_mistakes_and_puts_the_hardest_exercise_first(graded):
     report = (graded[0] / "records/reports/04_excavator.html").read_text("utf-8")
     assert re.search(r"arrival&#39;s view</td><td>3\. [^<]*</td><td>3</td>", report)
-    order = re.findall(r"<tr><td>(\d)\. [^<]*</td><td>22</td>", report)
+    order = re.findall(r"<tr><td>(\d)\. [^<]*</td><td>24</td>", report)
     assert order[0] == "2" and len(order) == 6
-    assert "22 of 28 submissions have marks" in report and "also in the notebook of copy" in report
+    assert "24 of 30 submissions have marks" in report and "also in the notebook of copy" in report
 
 
 def test_nbgraders_gradebook_has_the_marks_and_the_written_answers_to_mark(graded):

@@ -57,6 +57,9 @@ def test_only_changes_are_run_again_and_manual_marks_survive(small_course, templ
     assert (
         sheet(course)["a"]["score"] == "15.5" and "earlier submission" in sheet(course)["a"]["note"]
     )
+    run(course, {"a.ipynb": work(template, "a")})  # Mended by the lecturer.
+    assert run(course, {"a.ipynb": b"%PDF-1.4"})["unchanged"] == 1
+    assert "PDF" not in sheet(course)["a"]["note"]
     assert len(list(course.glob("records/originals/04_excavator/b/*"))) == 2
 
 

@@ -51,6 +51,20 @@ def test_a_sound_notebook_gets_no_note(template):
     assert (repaired.notes, repaired.flags) == ([], [])
 
 
+def test_an_answer_in_a_new_cell_under_the_stub_needs_no_note(template):
+    notebook = work(
+        template,
+        "s1",
+        sharing="raise NotImplementedError()",
+        before={"sharing-gain": "sharing_gain = 9"},
+    )
+    repaired = repair(notebook, template)
+    assert (cell_of(repaired.notebook, "sharing").source, repaired.notes) == (
+        "sharing_gain = 9",
+        [],
+    )
+
+
 def test_a_written_answer_in_a_cell_of_its_own_is_found(template):
     notebook = work(template, "s1", explain="YOUR ANSWER HERE")
     notebook.cells.append(v4.new_markdown_cell("Bunching."))

@@ -16,6 +16,7 @@ from nbformat import NotebookNode
 from qteach.classroom.course import Course, CourseError
 from qteach.classroom.generate import fingerprint
 from qteach.classroom.grading import results
+from qteach.classroom.grading.doubts import doubts
 from qteach.classroom.grading.gradebook import Book, open_book
 from qteach.classroom.grading.results import Result
 from qteach.classroom.grading.workers import pool, run_submission
@@ -28,8 +29,9 @@ from qteach.classroom.notebooks import grading, is_test, notebook_bytes, read_no
 from qteach.classroom.outline import outline, student_id
 from qteach.classroom.pages.publish import Published, publish
 from qteach.classroom.running import sandbox
-from qteach.classroom.running.execute import STOPPED, error_of
 from qteach.classroom.running.process import Setting
+
+_EARLIER = " The marks are those of an earlier submission."
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -53,7 +55,8 @@ class Summary:
 
     def __str__(self) -> str:
         listed = ", ".join(f"{count} {what}" for what, count in self.counts.items() if count)
-        return f"{sum(self.counts.values())} submissions: {listed}.\n{self.published}"
+        total = sum(self.counts.values())
+        return f"{total} submission{'s' * (total != 1)}: {listed}.\n{self.published}"
 
 
 @contextmanager
@@ -187,6 +190,7 @@ class _Batch:
             # A file that the lecturer mended and named by hand says nothing about lateness.
             late=choice.attempt.late if choice.attempt.order else before.late,
             attempt=choice.attempt.order,
+            mended=before.problem.removesuffix(_EARLIER) or before.mended,
             notes=choice.notes + repaired.notes,
             flags=choice.flags + repaired.flags,
             graded=hashlib.sha256(json.dumps(inputs).encode()).hexdigest(),
@@ -204,7 +208,10 @@ class _Batch:
         result.problem = (
             str(error) if known else f"It could not be run: {type(error).__name__}: {error}"
         )
-        result.problem += " The marks are those of an earlier submission." * bool(result.graded)
+        if result.problem == result.mended:
+            self.counts["unchanged"] += 1
+            return
+        result.problem += _EARLIER * bool(result.graded)
         results.save(self.course, self.template.name, result)
         self.counts["not graded"] += 1
 
@@ -218,7 +225,7 @@ class _Batch:
             return self._give_up(replace(before, name=result.name), error)
         job.notebook.cells, missing = future.result()
         self.warn_once(missing)
-        result.flags += _run_flags(job.notebook.cells)
+        result.flags += doubts(job.notebook.cells)
         unchanged = self._unchanged_answers(job)
         by_hand = self.book.marks(name, result.student).get(result.student)
         if by_hand and by_hand.by_hand - unchanged:
@@ -284,19 +291,3 @@ def _as_released(notebook: NotebookNode, template: Template) -> NotebookNode:
     for cell in bare.cells:
         cell.update({"outputs": []} if cell.cell_type == "code" else {})
     return bare
-
-
-def _run_flags(cells: list[NotebookNode]) -> list[str]:
-    flags: list[str] = []
-    for position, cell in enumerate(cells):
-        name, message = error_of(cell) or ("", "")
-        about = grading(cell)
-        where = f"'{about['grade_id']}'" if about else str(position + 1)
-        if name == STOPPED and not any(message in flag for flag in flags):
-            flags.append(f"Cell {where} was stopped. {message}")
-        elif name and name != STOPPED and about.get("locked") and not is_test(cell):
-            flags.append(f"The given cell {where} failed, which may have cost marks.")
-    tests = [cell for cell in cells if is_test(cell)]
-    if tests and all(map(error_of, tests)):
-        flags.append("No test passed.")
-    return flags

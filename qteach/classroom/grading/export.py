@@ -46,6 +46,8 @@ def export(
         raise CourseError("To fill in a grade sheet, download it and name it with --roster FILE.")
     if roster and output and output.exists() and roster.exists() and output.samefile(roster):
         raise CourseError(f"{output} is the sheet that you downloaded. Name another file after -o.")
+    if output and output.is_dir():
+        raise CourseError(f"{output} is a folder. Name a file after -o.")
     classes = _graded(course, assignment)
     warnings = [warning for each in classes for warning in _open_ends(each)]
     if roster is None:
@@ -70,6 +72,12 @@ def export(
         except TableError as error:
             raise CourseError(str(error)) from None
     if output:
+        is_workbook = roster is not None and content.startswith(b"PK\x03\x04")
+        if is_workbook != (output.suffix.lower() in (".xlsx", ".xls", ".xlsm")):
+            kind = "xlsx" if is_workbook else "csv"
+            raise CourseError(
+                f"The marks come as {kind}, so write -o {output.with_suffix('.' + kind)}"
+            )
         write_whole(output, content)
     return Exported(content, ["".join(filter(str.isprintable, warning)) for warning in warnings])
 

@@ -23,6 +23,8 @@ class Result:
     attempt: float = 0
     problem: str = ""
     """Why the latest submission could not be graded."""
+    mended: str = ""
+    """A problem that a later file solved, and that the old download need not raise again."""
     notes: list[str] = field(default_factory=list)
     flags: list[str] = field(default_factory=list)
     graded: str = ""

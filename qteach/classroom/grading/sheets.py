@@ -15,6 +15,7 @@ _ID_COLUMNS = {
     "moodle": ("Identifier", "ID number", "Email address"),
 }
 _SIGNS = {"canvas": ("Student", "ID", "Section"), "moodle": ("Identifier", "Grade")}
+_HOMEWORK = {"assignment", "homework", "hw"}  # So that Quiz 2 is not taken for assignment 2.
 
 
 @dataclass(frozen=True)
@@ -67,6 +68,14 @@ class GradeSheet:
                     warnings.append(
                         f"marks are scaled from {most:g} to the sheet's {out_of:g} points"
                     )
+        present = self.table.cells(column)
+        if replaced := [
+            r.label for r in results if r.student in scores and rows.get(r.student) in present
+        ]:
+            warnings.append(f"a mark that was in the sheet is replaced for: {', '.join(replaced)}")
+        if not self._columns.grade and self.system == "canvas":
+            header = [*self.table.header[column:], assignment][0]
+            warnings.insert(0, f"the marks are in the column {header!r}")
         if lost := [result.label for result in results if result.student not in rows]:
             warnings.append(f"no single row in the sheet for: {', '.join(lost)}")
         return [f"{assignment}: {warning}" for warning in dict.fromkeys(warnings)]
@@ -110,7 +119,9 @@ class GradeSheet:
         number, *topic = re.findall(r"\d+|[^\W\d_]+", key(assignment))
         by_topic = [p for p, words in named.items() if topic and set(topic) <= set(words)]
         by_number = [
-            p for p, words in named.items() if number.lstrip("0") in [w.lstrip("0") for w in words]
+            position
+            for position, words in named.items()
+            if _HOMEWORK & set(words) and number.lstrip("0") in [w.lstrip("0") for w in words]
         ]
         for fits in (set(by_topic) & set(by_number), by_topic, by_number):
             if len(fits) == 1:

@@ -42,10 +42,8 @@ def repair(submitted: NotebookNode, template: Template) -> Repaired:
     known = [slot for slot in slots if slot is not None]
     if known != sorted(known) and len(known) == len(set(known)):
         result.notes.append("The cells were put back in the assignment's order.")
-    if any(
-        s is not None and grading(template.complete.cells[s]) and not grading(c)
-        for c, s in zip(cells, slots, strict=True)
-    ):
+    graded_slots = (slot for slot in known if grading(template.complete.cells[slot]))
+    if any(not any(map(grading, copies[slot])) for slot in graded_slots):
         result.notes.append("Cells without their metadata were recognised by their ids or content.")
     _find_written_answers(template, copies, added, result)
 
@@ -145,24 +143,25 @@ def _mend(
     about, name = grading(original), grading(original).get("grade_id", original.id)
     unchanged = {squeezed(released.source), squeezed(original.source), ""}
     edits = list({c.source: c for c in copies if squeezed(c.source) not in unchanged}.values())
-    if about and len(copies) > 1:
+    answers = [cell for cell in edits if not is_blank(cell.source, released.source)]
+    answered_beside = len(copies) == 2 and len(answers) == 1 and not all(map(grading, copies))
+    if about and len(copies) > 1 and not answered_beside:
         result.notes.append(f"The cell '{name}' was there {len(copies)} times.")
     if about and not copies:
         result.notes.append(f"The cell '{name}' was missing, and was restored.")
     if about and not about.get("solution"):
         return _restore(original, edits, result)
-    edits = [cell for cell in edits if not is_blank(cell.source, released.source)]
-    if not edits:
+    if not answers:
         return [original]
     if original.cell_type != "code" and not about:
-        return [original, *map(_own, edits)]
+        return [original, *map(_own, answers)]
     if original.cell_type != "code":
-        original.source = as_text("\n\n".join(cell.source for cell in edits))
-        if pictures := {k: v for cell in edits for k, v in _pictures(cell).items()}:
+        original.source = as_text("\n\n".join(cell.source for cell in answers))
+        if pictures := {k: v for cell in answers for k, v in _pictures(cell).items()}:
             original.attachments = pictures
         return [original]
-    original.source = edits[0].source
-    return [original, *(_own(v4.new_code_cell(cell.source)) for cell in edits[1:])]
+    original.source = answers[0].source
+    return [original, *(_own(v4.new_code_cell(cell.source)) for cell in answers[1:])]
 
 
 def _restore(

@@ -4,6 +4,7 @@ It is Jupyter's kernel without the sockets. So it starts in half the time, needs
 no file with the hidden tests in it has to exist where the student's code runs.
 """
 
+import ast
 import base64
 import io
 import json
@@ -21,6 +22,7 @@ from traitlets.config import Config
 
 MAX_OUTPUT = 1_000_000
 _INSTALLERS = ("pip", "conda", "mamba", "micromamba", "uv")
+_GUARD = "try: pass\nexcept ModuleNotFoundError as _missing: print('Import skipped:', _missing)"
 _SCRIPTS = ("bash", "sh", "script", "sx", "system", "!", "cmd")
 
 
@@ -104,6 +106,18 @@ class Shell(InteractiveShell):
         raise SystemExit
 
 
+class OptionalImports(ast.NodeTransformer):
+    """A package that only the student has, such as Colab's own, costs nothing unless it is used."""
+
+    def visit_Module(self, module: ast.Module) -> ast.Module:
+        for index, statement in enumerate(module.body):
+            if isinstance(statement, ast.Import | ast.ImportFrom):
+                (guard,) = ast.parse(_GUARD).body
+                assert isinstance(guard, ast.Try)
+                guard.body, module.body[index] = [statement], guard
+        return module
+
+
 def _limit(memory: int | None) -> None:
     if sys.platform == "linux" and memory:
         import resource
@@ -157,6 +171,10 @@ def main() -> None:
     for kind, names in (("line", (*_INSTALLERS, "sx", "system")), ("cell", _SCRIPTS)):
         for name in names:
             shell.register_magic_function(_skip, kind, name)
+    for name in ("matplotlib", "load_ext", "autoreload"):  # They set up an editor.
+        shell.register_magic_function(lambda line: None, "line", name)
+    if os.environ.get("NBGRADER_EXECUTION") == "autograde":
+        shell.ast_transformers.append(OptionalImports())
     sys.path.append("")
     _limit(opening["memory"])
     replies.write(b"{}\n")
