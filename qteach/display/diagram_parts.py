@@ -1,10 +1,10 @@
-"""The circles and arrows that state diagrams are made of."""
+"""The parts that state diagrams and sketches of a system are made of."""
 
 from typing import Any
 
-from matplotlib.patches import Circle
+from matplotlib.patches import Circle, FancyBboxPatch
 
-from qteach.display.theme import BLUE, INK, PALE, RED, arrow, label
+from qteach.display.theme import BLUE, INK, ORANGE, PALE, RED, arrow, label
 
 SPACING, RADIUS = 2.0, 0.42
 
@@ -26,3 +26,14 @@ def draw_link(ax: Any, x: float, y: float, up: str | None, down: str | None) -> 
     if down:
         arrow(ax, (far, y - 0.3), (near, y - 0.3), RED, bend=-0.35)
         label(ax, x + SPACING / 2, y - 0.88, down, RED, bbox=backing)
+
+
+def draw_job(ax: Any, x: float, y: float) -> None:
+    """A job, in front of whatever holds it."""
+    ax.add_patch(Circle((x, y), 0.24, facecolor=ORANGE, edgecolor=INK, linewidth=0.8, zorder=3))
+
+
+def draw_machine(ax: Any, corner: tuple[float, float], width: float, height: float) -> None:
+    """A server's rounded box, from its lower left corner."""
+    box = FancyBboxPatch(corner, width, height, "round,pad=0.15")
+    ax.add_patch(box).set(facecolor=PALE, edgecolor=BLUE, linewidth=1.5)

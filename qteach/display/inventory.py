@@ -3,9 +3,10 @@
 from typing import Any
 
 import numpy as np
-from matplotlib.patches import FancyBboxPatch, Rectangle
+from matplotlib.patches import Rectangle
 
-from qteach.display.planning import draw_deficit_path
+from qteach.display.diagram_parts import draw_machine
+from qteach.display.planning import draw_deficit_path, times_to_draw
 from qteach.display.theme import BLUE, GREY, INK, ORANGE, PALE, RED, Picture, arrow, canvas, label
 from qteach.models.inventory.model import ProductionInventory
 from qteach.simulation.producer import DeficitPath
@@ -37,8 +38,7 @@ def sketch_producer(
     for end in (level, full):
         arrow(ax, (right - 0.4, (level + full) / 2), (right - 0.4, end))
 
-    machine = FancyBboxPatch((1.2, 3.2), 2.2, 0.8, "round,pad=0.15")
-    ax.add_patch(machine).set(facecolor=PALE, edgecolor=BLUE, linewidth=1.5)
+    draw_machine(ax, (1.2, 3.2), 2.2, 0.8)
     label(ax, 2.3, 3.6, "production")
     label(ax, 2.3, 2.8, f"a smooth flow,\n{_rate(plant.production_rate)}", va="top")
     ax.plot([2.3, 2.3, middle, middle], [4.2, 5.7, 5.7, 5.5], color=INK, linewidth=1.4)
@@ -59,9 +59,7 @@ def _rate(rate: Any) -> str:
 def draw_crossings(ax: Any, path: DeficitPath, level: float) -> tuple[int, int]:
     """Draw `path`, mark where it crosses `level`, and count the crossings up and down."""
     ups = path.arrival[(path.found <= level) & (path.found + path.size > level)]
-    # With both ends of every descent among the times, no crossing falls between two of them unseen.
-    corners = np.append(np.nextafter(path.arrival, 0), path.arrival)
-    times = np.union1d(np.linspace(0, path.until, 2000), corners)
+    times = times_to_draw(path)
     above = path.deficit_at(times) > level
     downs = times[1:][above[:-1] & ~above[1:]]
 

@@ -1,14 +1,14 @@
 """Two pictures of a lead time: where it lies in a job's life, and the place that decides it."""
 
 import numpy as np
-from matplotlib.patches import Circle, FancyBboxPatch, Rectangle
+from matplotlib.patches import Circle, Rectangle
 
+from qteach.display.diagram_parts import draw_machine
 from qteach.display.theme import (
     BLUE,
     GREY,
     INK,
     ORANGE,
-    PALE,
     SKY,
     Picture,
     arrow,
@@ -49,8 +49,7 @@ def places(*, limit: int, left: int, released: int, title: str) -> Picture:
     picture, ax = canvas(title, alt, limit + 4, 3.3)
     x = limit + 2.5 - np.arange(limit + 1)
     ax.add_patch(Rectangle((2, 1.1), limit - 1, 1, facecolor="white", edgecolor=GREY))
-    machine = FancyBboxPatch((x[1] - 0.3, 1.25), 0.6, 0.7, "round,pad=0.15")
-    ax.add_patch(machine).set(facecolor=PALE, edgecolor=BLUE, linewidth=1.5)
+    draw_machine(ax, (x[1] - 0.3, 1.25), 0.6, 0.7)
     for place in range(1, limit + 1):
         label(ax, x[place], 2.4, str(place))
         if place <= wip:

@@ -49,10 +49,15 @@ def draw_deficit(plant: ProductionInventory, ax: Any) -> None:
     ax.legend(loc="upper right")
 
 
+def times_to_draw(path: DeficitPath) -> Any:
+    """An even grid, and both ends of every descent, so that no corner falls between two times."""
+    corners = np.append(np.nextafter(path.arrival, 0), path.arrival)
+    return np.union1d(np.linspace(0, path.until, 2000), corners)
+
+
 def draw_deficit_path(path: DeficitPath, ax: Any) -> None:
     """A saw: straight up at each order, and down with production."""
-    just_before = np.nextafter(path.arrival, 0)
-    times = np.sort(np.concatenate([np.linspace(0, path.until, 2000), just_before, path.arrival]))
+    times = times_to_draw(path)
     deficit = path.deficit_at(times)
     ax.fill_between(times, deficit, color=BLUE, alpha=0.2, linewidth=0)
     ax.plot(times, deficit, color=BLUE, linewidth=1.2)

@@ -1,11 +1,10 @@
 """A drawing of the system itself: the way in, the line, the servers and the way out."""
 
-from typing import Any
+from matplotlib.patches import Rectangle
 
-from matplotlib.patches import Circle, FancyBboxPatch, Rectangle
-
+from qteach.display.diagram_parts import draw_job, draw_machine
 from qteach.display.inventory import sketch_producer
-from qteach.display.theme import BLUE, GREY, INK, ORANGE, PALE, RED, Picture, arrow, canvas, label
+from qteach.display.theme import GREY, INK, RED, Picture, arrow, canvas, label
 from qteach.display.workload import sketch_release
 from qteach.models.base import Model, check_model
 from qteach.models.inventory.model import ProductionInventory
@@ -58,16 +57,15 @@ def _sketch_station(
     spare = max((station.sources or 99) - boxes, 0)  # A small fleet has no more jobs than it has.
     on_the_road = min(spare, 2) if station.sources else 0
     for x in (6.9, 6.1, 5.3)[: spare - on_the_road]:
-        _job(ax, x, y)
+        draw_job(ax, x, y)
     for box in range(boxes):
         level = y + 1.1 * (box - (boxes - 1) / 2)
         arrow(ax, (7.4, y), (8.6, level))
         if box == 1 and station.servers > 3:
             label(ax, 9.4, level, "⋮", size=16)
             continue
-        shape = FancyBboxPatch((8.8, level - 0.3), 1.2, 0.6, "round,pad=0.15")
-        ax.add_patch(shape).set(facecolor=PALE, edgecolor=BLUE, linewidth=1.5)
-        _job(ax, 9.4, level)
+        draw_machine(ax, (8.8, level - 0.3), 1.2, 0.6)
+        draw_job(ax, 9.4, level)
     label(ax, 5.7, y + 0.6, queue, va="bottom")
     label(ax, 9.4, y + half + 0.05, server, va="bottom")
 
@@ -76,7 +74,7 @@ def _sketch_station(
         arrow(ax, (2, y), (4, y))
         arrow(ax, (7.4, 0.9), (6.8, 0.9))
         for x in (3.6, 9.8)[:on_the_road]:
-            _job(ax, x, 0.9)
+            draw_job(ax, x, 0.9)
         label(ax, 7, 0.5, arrivals, va="top")
         return picture
     arrow(ax, (0.6, y), (4, y))
@@ -87,7 +85,3 @@ def _sketch_station(
         arrow(ax, (3, y), (3, 0.6), RED)
         label(ax, 3, 0.3, refused, RED)
     return picture
-
-
-def _job(ax: Any, x: float, y: float) -> None:
-    ax.add_patch(Circle((x, y), 0.24, facecolor=ORANGE, edgecolor=INK, linewidth=0.8, zorder=3))

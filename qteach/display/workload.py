@@ -3,10 +3,10 @@
 from typing import Any
 
 import numpy as np
-from matplotlib.patches import Circle, FancyBboxPatch, Rectangle
+from matplotlib.patches import Rectangle
 from matplotlib.ticker import MaxNLocator
 
-from qteach.display.diagram_parts import RADIUS, SPACING, draw_state
+from qteach.display.diagram_parts import RADIUS, SPACING, draw_job, draw_machine, draw_state
 from qteach.display.theme import (
     BLUE,
     GREY,
@@ -43,10 +43,9 @@ def sketch_release(
     ax.add_patch(Rectangle((7.6, 0.5), 5.8, 2.6, fill=False, edgecolor=BLUE, linestyle="--"))
     for left in (2.3, 8.0):
         ax.add_patch(Rectangle((left, y - 0.45), 2.6, 0.9, facecolor="white", edgecolor=GREY))
-    machine = FancyBboxPatch((11.6, y - 0.3), 1.2, 0.6, "round,pad=0.15")
-    ax.add_patch(machine).set(facecolor=PALE, edgecolor=BLUE, linewidth=1.5)
+    draw_machine(ax, (11.6, y - 0.3), 1.2, 0.6)
     for x in (3.0, 3.7, 4.4, *(12.2, 10.1, 9.4)[: shop.limit]):
-        ax.add_patch(Circle((x, y), 0.24, facecolor=ORANGE, edgecolor=INK, linewidth=0.8))
+        draw_job(ax, x, y)
     for start, end in [(0.2, 2.3), (4.9, 6.0), (6.2, 8.0), (10.6, 11.4), (13.0, 15.8)]:
         arrow(ax, (start, y), (end, y))
     ax.plot([6.1, 6.1], [y - 0.6, y + 0.6], color=RED, linewidth=4)

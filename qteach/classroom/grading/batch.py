@@ -19,7 +19,7 @@ from qteach.classroom.grading import results
 from qteach.classroom.grading.doubts import doubts
 from qteach.classroom.grading.gradebook import Book, open_book
 from qteach.classroom.grading.results import Result
-from qteach.classroom.grading.workers import pool, run_submission
+from qteach.classroom.grading.workers import missing_sandbox, pool, run_submission
 from qteach.classroom.intake.archive import list_source
 from qteach.classroom.intake.choose import Choice, choose
 from qteach.classroom.intake.layouts import Student, sort_by_student
@@ -28,7 +28,6 @@ from qteach.classroom.intake.template import Template
 from qteach.classroom.notebooks import grading, is_test, notebook_bytes, read_notebook, write_whole
 from qteach.classroom.outline import outline, student_id
 from qteach.classroom.pages.publish import Published, publish
-from qteach.classroom.running import sandbox
 from qteach.classroom.running.process import Setting
 
 _EARLIER = " The marks are those of an earlier submission."
@@ -84,9 +83,7 @@ def grade(
     students = sort_by_student(list_source(source))
     if not students:
         raise CourseError(f"{source} holds no submissions.")
-    missing = None if options.scheduler else sandbox.unavailable()
-    if missing and options.require_sandbox:
-        raise CourseError(f"A sandbox is required, but {missing}.")
+    missing = None if options.scheduler else missing_sandbox(options.require_sandbox)
     with exclusively(course), open_book(course) as book:
         template = Template.load(course, assignment, record=True)
         batch = _Batch(course, book, template, source.resolve(), options, warn)

@@ -51,10 +51,9 @@ def export(
     classes = _graded(course, assignment)
     warnings = [warning for each in classes for warning in _open_ends(each)]
     if roster is None:
+        text = _plain(classes)
         # The byte-order mark makes Excel read names right; a pipe is better off without it.
-        content = _plain(classes).encode(
-            "utf-8-sig" if output and not _plain(classes).isascii() else "utf-8"
-        )
+        content = text.encode("utf-8-sig" if output and not text.isascii() else "utf-8")
     else:
         try:
             sheet = GradeSheet(roster, columns)

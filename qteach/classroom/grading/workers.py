@@ -14,6 +14,14 @@ from qteach.classroom.running.execute import execute
 from qteach.classroom.running.process import Setting
 
 
+def missing_sandbox(must_isolate: bool) -> str | None:
+    """Why this machine has no sandbox, if it has none. That is an error if one is a must."""
+    missing = sandbox.unavailable()
+    if missing and must_isolate:
+        raise CourseError(f"A sandbox is required, but {missing}.")
+    return missing
+
+
 def run_submission(
     cells: list[NotebookNode], setting: Setting, must_isolate: bool
 ) -> tuple[list[NotebookNode], str | None]:
@@ -21,9 +29,7 @@ def run_submission(
 
     All that it needs is in its arguments, so a worker shares no disk with the lecturer.
     """
-    missing = sandbox.unavailable()
-    if missing and must_isolate:
-        raise CourseError(f"A sandbox is required, but {missing}.")
+    missing = missing_sandbox(must_isolate)
     return execute(cells, replace(setting, sandboxed=not missing)), missing
 
 

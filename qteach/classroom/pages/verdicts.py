@@ -36,7 +36,7 @@ def verdict(cell: NotebookNode) -> Verdict | None:
     name, message = error
     if name == STOPPED:
         return Verdict(message if _LIMITS.fullmatch(message) else "This was stopped.")
-    if name in ("NotImplementedError", "Unanswered") or message.startswith("Not answered yet"):
+    if name == "NotImplementedError" or message.startswith("Not answered yet"):
         return Verdict("Not answered.")
     if name == "NameError":
         return Verdict("A name is used that is not defined.")

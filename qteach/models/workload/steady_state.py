@@ -31,8 +31,7 @@ class SteadyState:
     @cached_property
     def admission_queue(self) -> Discrete:
         """max(L − limit, 0)."""
-        held = self.at_release.from_level(self.limit)
-        return held.plus_table(np.ones(1), also=self.wip[:-1].sum(keepdims=True))
+        return self._with_admission_queue(self.wip[:-1].sum(keepdims=True), np.ones(1))
 
     def _with_admission_queue(self, below_limit: Array, from_full: Array) -> Discrete:
         """The law of something plus the admission queue, which is empty unless the WIP is full.
