@@ -20,6 +20,7 @@ dependencies:
   - numba>=0.61
   - numpy>=2.0
   - openpyxl>=3.1
+  - pandas>=2.2
   - psutil>=6.0
   - rich>=13.7
   - scipy>=1.14
