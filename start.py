@@ -1,8 +1,9 @@
 """Set the course up and open it.
 
-    python3 start.py          open JupyterLab at the start page
-    python3 start.py test     run the tests
-    python3 start.py ARGS     run `qteach ARGS`; try --help
+    python3 start.py              open JupyterLab at the start page
+    python3 start.py test         run the tests
+    python3 start.py benchmarks   measure the speed against its targets
+    python3 start.py ARGS         run `qteach ARGS`; try --help
 
 Everything is installed into .venv beside this file. Delete that folder to uninstall.
 
@@ -24,6 +25,7 @@ SCRIPTS = VENV / ("Scripts" if os.name == "nt" else "bin")
 PYTHON = SCRIPTS / ("python.exe" if os.name == "nt" else "python")
 STATE = VENV / "qteach-state"
 UNFINISHED = "unfinished"
+FOLDERS = {"test": "tests", "benchmarks": "benchmarks"}  # The commands that are not qteach's.
 
 
 def succeeds(*command: object, quiet: bool = False) -> bool:  # qteach needs Python 3.11 or newer.
@@ -45,8 +47,9 @@ def present_state() -> "str | None":
     return STATE.read_text("utf-8", "replace") if STATE.is_file() else None
 
 
-def is_ready() -> bool:
-    probe = "import importlib.util as u; assert all(map(u.find_spec, ['qteach', 'jupyterlab']))"
+def is_ready(benchmarks: bool = False) -> bool:
+    modules = ["qteach.cli", "jupyterlab", *["ciw", "simpy"] * benchmarks]
+    probe = f"import importlib.util as u; assert all(map(u.find_spec, {modules}))"
     return present_state() == wanted_state() and succeeds(PYTHON, "-Ic", probe, quiet=True)
 
 
@@ -71,24 +74,31 @@ def make_environment() -> None:
         sys.exit("Python could not make .venv. On Debian or Ubuntu, install python3-venv first.")
 
 
-def install() -> None:
+def project(extras: "list[str]") -> str:
+    return f".[{','.join(extras)}]" if extras else "."
+
+
+def install(benchmarks: bool) -> None:
     print("Installing the course into .venv. This takes a minute or two, once.", file=sys.stderr)
     make_environment()
     pip = (PYTHON, "-m", "pip", "install", "--disable-pip-version-check")
     uv: tuple[object, ...] = (PYTHON, "-m", "uv", "pip", "install", "--quiet", "--python", PYTHON)
     if sys.dont_write_bytecode:  # Or every start would compile all of JupyterLab anew.
         uv += ("--compile-bytecode",)
+    # The students' copy has no tests, and needs nothing for them.
+    extras = ["test"] * (ROOT / "tests").is_dir() + ["benchmarks"] * benchmarks
+    whole, without_numba = project([*extras, "fast"]), project(extras)
     installed = (
-        (succeeds(*pip, "--quiet", "uv") and succeeds(*uv, "-e", ".[test,fast]"))
-        or succeeds(*pip, "-e", ".[test,fast]")
-        or succeeds(*pip, "-e", ".[test]")  # numba is late for each new Python, and optional.
+        (succeeds(*pip, "--quiet", "uv") and succeeds(*uv, "-e", whole))
+        or succeeds(*pip, "-e", whole)
+        or succeeds(*pip, "-e", without_numba)  # It is late for each new Python, and optional.
     )
     if not installed:
         sys.exit("The install failed; the reason is above. Check the network, and start again.")
     STATE.write_text(wanted_state(), "utf-8")
 
 
-def install_alone() -> None:
+def install_alone(benchmarks: bool = False) -> None:
     """Wait for any other start that is installing. The system frees the lock if that one dies."""
     with open(ROOT / ".venv.lock", "w") as lock:
         if sys.platform == "win32":
@@ -105,8 +115,8 @@ def install_alone() -> None:
             import fcntl
 
             fcntl.flock(lock, fcntl.LOCK_EX)
-        if not is_ready():
-            install()
+        if not is_ready(benchmarks):
+            install(benchmarks)
 
 
 def run(arguments: "list[str]") -> None:
@@ -115,6 +125,9 @@ def run(arguments: "list[str]") -> None:
         # nbval needs all cells of a notebook on one worker.
         workers = ["-n", "auto", "--maxprocesses", "8", "--dist", "loadfile"]
         command = [str(PYTHON), "-m", "pytest", *workers, *arguments[1:]]
+    elif arguments[:1] == ["benchmarks"]:
+        os.chdir(ROOT)
+        command = [str(PYTHON), "-m", *arguments]
     else:
         command = [str(PYTHON), "-P", "-m", "qteach", *arguments]
     os.environ["PATH"] = os.pathsep.join([str(SCRIPTS), os.environ.get("PATH", os.defpath)])
@@ -129,9 +142,13 @@ def main() -> None:
     if sys.version_info < (3, 11):
         found = ".".join(map(str, sys.version_info[:2]))
         sys.exit(f"qteach needs Python 3.11 or newer, and this is Python {found}.")
+    folder = FOLDERS.get("".join(sys.argv[1:2]))
+    if folder and not (ROOT / folder).is_dir():
+        sys.exit(f"This copy of the course has no {folder}/. Only the full repository does.")
+    benchmarks = folder == "benchmarks"
     try:
-        if not is_ready():
-            install_alone()
+        if not is_ready(benchmarks):
+            install_alone(benchmarks)
         run(sys.argv[1:])
     except KeyboardInterrupt:
         sys.exit("\nInterrupted. Start again, and the install mends itself.")

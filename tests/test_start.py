@@ -25,19 +25,22 @@ def load_start(folder, failing=lambda command: False):
 
     def succeeds(*command, quiet=False):
         if quiet:
-            return start.PYTHON.exists()
+            lacking = "simpy" in command[-1] and not (start.VENV / "simpy").exists()
+            return start.PYTHON.exists() and not lacking
         start.ran.append(" ".join(map(str, command[2:])))
         if command[2] == "venv":
             start.SCRIPTS.mkdir()
             start.PYTHON.touch()
+        if "benchmarks" in str(command[-1]) and "install" in command:
+            (start.VENV / "simpy").touch()
         return not failing(start.ran[-1])
 
     start.succeeds = succeeds
     return start
 
 
-def steps(start):
-    start.install_alone()
+def steps(start, benchmarks=False):
+    start.install_alone(benchmarks)
     return [command.split()[0] for command in start.ran]
 
 
@@ -71,6 +74,31 @@ def test_pip_steps_in_for_uv_and_numba_is_optional(tmp_path):
     start = load_start(tmp_path, failing=lambda command: "fast" in command)
     assert steps(start) == ["venv", "pip", "uv", "pip", "pip"]
     assert start.is_ready()
+
+
+def test_the_tools_for_tests_are_installed_only_where_there_are_tests(tmp_path):
+    student, lecturer = load_start(tmp_path / "student"), load_start(tmp_path / "lecturer")
+    (tmp_path / "lecturer/tests").mkdir()
+    for start, wanted in ((student, ".[fast]"), (lecturer, ".[test,fast]")):
+        steps(start)
+        assert start.ran[-1].endswith(f"-e {wanted}")
+
+
+def test_the_rivals_are_installed_for_the_first_benchmark(tmp_path):
+    steps(load_start(tmp_path))
+    start = load_start(tmp_path)
+    assert steps(start, benchmarks=True) == ["pip", "uv"] and "benchmarks" in start.ran[-1]
+    assert steps(load_start(tmp_path), benchmarks=True) == []
+
+
+@pytest.mark.parametrize("command", ["test", "benchmarks"])
+def test_a_copy_without_tests_or_benchmarks_says_so_and_installs_nothing(tmp_path, command):
+    shutil.copy(ROOT / "start.py", tmp_path)
+    done = subprocess.run(
+        [sys.executable, "start.py", command], cwd=tmp_path, capture_output=True, text=True
+    )
+    assert done.stderr.startswith(f"This copy of the course has no {command}")
+    assert done.returncode == 1 and not (tmp_path / ".venv").exists()
 
 
 def test_an_old_python_gets_one_line(tmp_path):

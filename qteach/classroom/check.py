@@ -124,7 +124,7 @@ def _with_hidden_tests(notebook: NotebookNode, path: Path) -> tuple[NotebookNode
     course = Course.around(path.parent) or Course.find()
     scores = {file: likeness(notebook, read_notebook(file)) for file in course.solution_notebooks()}
     if not scores:
-        raise CourseError(f"The hidden tests are in {course.solutions}, which this copy lacks.")
+        raise CourseError("The hidden tests are in solutions/, which the students' copy lacks.")
     solution = max(scores, key=scores.__getitem__)
     if scores[solution] < 0.25:
         raise CourseError(f"{path} matches none of the assignments in {course.solutions}.")

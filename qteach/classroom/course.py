@@ -57,6 +57,29 @@ class Course:
     def records(self) -> Path:
         return self.root / "records"
 
+    @property
+    def is_students_copy(self) -> bool:
+        return not self.solutions.is_dir()
+
+    def require_solutions(self, purpose: str) -> None:
+        """`purpose` is the subject of the sentence that a student is told."""
+        if self.is_students_copy:
+            raise CourseError(
+                f"{purpose} needs solutions/, which the students' copy of the course does not have."
+            )
+
+    def assignment_called(self, wanted: str) -> str:
+        """The full name of the one assignment that `wanted` means."""
+        known = self.assignment_names()
+        fits = [name for name in known if is_called(name, wanted)]
+        if len(fits) != 1:
+            choices = ", ".join(known) or f"{self.solutions} holds none"
+            raise CourseError(f"There is no assignment {wanted!r}. Choose from: {choices}.")
+        return fits[0]
+
+    def assignment_names(self) -> list[str]:
+        return sorted({file.parts[0] for file in self.solution_files() if file.suffix == ".ipynb"})
+
     def solution_files(self) -> list[Path]:
         """Every file of every assignment, relative to `solutions/`, without editors' clutter."""
         files = (path.relative_to(self.solutions) for path in self.solutions.glob("*/**/*"))

@@ -12,7 +12,7 @@ from nbgrader.preprocessors import ClearHiddenTests, SaveCells
 from traitlets.config.loader import Config, PyFileConfigLoader
 
 from qteach.classroom.course import QUIET, Course, CourseError, put_scripts_on_path
-from qteach.classroom.notebooks import read_notebook
+from qteach.classroom.notebooks import forget_runs, read_notebook
 
 
 def load_config(course: Course) -> Config:
@@ -51,12 +51,7 @@ def generate(
     except Exception as error:  # nbgrader reports a faulty notebook in many types.
         reason = str(error).splitlines()[0]
         raise CourseError(f"{Path('solutions', file)} cannot be released: {reason}") from None
-    # What a run leaves in the metadata can hold answers, and differs from machine to machine.
-    for key in ("widgets", "language_info"):
-        notebook.metadata.pop(key, None)
-    for cell in notebook.cells:
-        for key in ("execution", "trusted"):
-            cell.metadata.pop(key, None)
+    forget_runs(notebook)
     notebook.metadata["qteach"] = {"assignment": assignment, "released": fingerprint(notebook)}
     return notebook
 

@@ -4,12 +4,18 @@ import os
 import secrets
 import socket
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from qteach.classroom.course import START_PAGE, Course, CourseError, put_scripts_on_path
 
 _LOOPBACK = "127.0.0.1"
 _USUAL_PORT = 8888
+_NEWS = "@jupyterlab/apputils-extension:announcements"  # A pop-up over the start page.
+_FOR_LECTURERS = [
+    f"@jupyter/nbgrader:{part}"
+    for part in ("menu", "formgrader", "create-assignment", "assignment-list", "course-list")
+]
 
 
 def open_lab(
@@ -50,16 +56,15 @@ def open_lab(
             "--ServerApp.use_redirect_file=False",
         ]
     )
-    server.web_app.settings["page_config_hook"] = _without_news
+    unwanted = [_NEWS, *_FOR_LECTURERS] if course.is_students_copy else [_NEWS]
+    server.web_app.settings["page_config_hook"] = partial(_without, unwanted)
     address = f"http://{_LOOPBACK}:{server.port}{page}?token={token}"
     server.io_loop.add_callback(announce, address)
     server.start()
 
 
-def _without_news(_handler: object, page: dict[str, Any]) -> dict[str, Any]:
-    """No pop-up about Jupyter's news over the start page."""
-    disabled = [*page["disabledExtensions"], "@jupyterlab/apputils-extension:announcements"]
-    return page | {"disabledExtensions": disabled}
+def _without(plugins: list[str], _handler: object, page: dict[str, Any]) -> dict[str, Any]:
+    return page | {"disabledExtensions": [*page["disabledExtensions"], *plugins]}
 
 
 def _require_free(port: int) -> None:

@@ -5,6 +5,7 @@ import os
 import warnings
 from pathlib import Path
 from typing import Any
+from urllib.parse import unquote
 
 import nbformat
 from nbformat import NotebookNode
@@ -59,6 +60,20 @@ def _tidy(cell: NotebookNode) -> None:
 def notebook_bytes(notebook: NotebookNode) -> bytes:
     """The notebook as Jupyter would save it."""
     return f"{nbformat.writes(notebook)}\n".encode()
+
+
+def forget_runs(notebook: NotebookNode) -> None:
+    """Remove what running it and deleting text left behind, which can hold answers."""
+    for key in ("widgets", "language_info"):
+        notebook.metadata.pop(key, None)
+    for cell in notebook.cells:
+        for key in ("execution", "trusted"):
+            cell.metadata.pop(key, None)
+        if cell.cell_type == "code":
+            cell.update(outputs=[], execution_count=None)
+        for name in list(cell.get("attachments", {})):
+            if f"attachment:{name}" not in unquote(cell.source):
+                del cell.attachments[name]
 
 
 def write_whole(path: Path, data: bytes) -> None:

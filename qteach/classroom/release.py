@@ -8,7 +8,9 @@ from pathlib import Path
 
 from qteach.classroom.course import Course, CourseError
 from qteach.classroom.generate import generate, is_untouched
-from qteach.classroom.notebooks import notebook_bytes, read_notebook, write_whole
+from qteach.classroom.grading.gradebook import open_book
+from qteach.classroom.leaks import giveaway
+from qteach.classroom.notebooks import notebook_bytes, parse_notebook, read_notebook, write_whole
 from qteach.classroom.term import set_term
 
 
@@ -39,17 +41,39 @@ def released_files(course: Course, *, record: bool = False) -> dict[Path, bytes]
 
 def release(course: Course, *, force: bool = False, term: str | None = None) -> list[Outcome]:
     """Write the assignments, and bring the gradebook and nbgrader's release folder up to date."""
-    if term is not None:
-        set_term(course, term)
-    outcomes = []
+    course.require_solutions("Releasing")
+    earlier = {} if term is None else set_term(course, term)
+    outcomes, warnings = [], []
     for file, data in released_files(course, record=True).items():
         outcomes.append(_update(course, file, data, force))
         write_whole(course.records / "release" / file, data)
-    return outcomes
+        if file.suffix == ".ipynb":
+            solution = read_notebook(course.solutions / file)
+            if slip := giveaway(solution, parse_notebook(data, str(file))):
+                warnings.append(Outcome(file, f"WARNING: in its solution, {slip}.", ok=False))
+    return outcomes + warnings + _graded_in_another_term(course, earlier)
+
+
+def _graded_in_another_term(course: Course, earlier: dict[str, str]) -> list[Outcome]:
+    if not earlier:
+        return []
+    with open_book(course) as book:
+        graded = {name: len(book.marks(name)) for name in earlier}
+    return [
+        Outcome(
+            Path(name),
+            f"WARNING: it has new numbers, but work on the old ones is graded ({count} so far), "
+            f'and would lose marks if graded again. --term "{earlier[name]}" goes back. '
+            "For a new class, move records/ away.",
+        )
+        for name, count in graded.items()
+        if count
+    ]
 
 
 def differences(course: Course) -> list[Outcome]:
     """Where `assignments/` is not exactly what `solutions/` releases. Writes nothing there."""
+    course.require_solutions("Releasing")
     wanted = released_files(course)
     outcomes = [
         Outcome(file, "up to date")

@@ -48,12 +48,18 @@ def with_term(source: str, term: str) -> str:
     return (text[: end(last)] + added.encode() + text[end(last) :]).decode()
 
 
-def set_term(course: Course, term: str) -> None:
-    """Write `term` into every solution. An empty one gives the original numbers back."""
+def set_term(course: Course, term: str) -> dict[str, str]:
+    """Write `term` into every solution. An empty one gives the original numbers back.
+
+    Returns the term that each assignment had, if it was another.
+    """
+    earlier = {}
     for path in course.solution_notebooks():
         notebook = read_notebook(path)
         cells = [c for c in notebook.cells if term_in(c.source) not in (None, term.strip())]
         for cell in cells:
+            earlier[path.relative_to(course.solutions).parts[0]] = term_in(cell.source) or ""
             cell.source = with_term(cell.source, term.strip())
         if cells:
             write_whole(path, notebook_bytes(notebook))
+    return earlier

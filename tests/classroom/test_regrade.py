@@ -1,5 +1,6 @@
 """Grading is safe to repeat, to interrupt and to mix with nbgrader's own commands."""
 
+import json
 import subprocess
 import sys
 import time
@@ -14,7 +15,7 @@ from qteach.classroom.grading.batch import Options, exclusively, grade, remake_p
 from qteach.classroom.release import release
 from tests.assignments.test_plain_nbgrader import nbgrader
 from tests.classroom.commands import EXCAVATOR, edit, source_of
-from tests.classroom.handing_in import TIME_AVERAGE, download, feedback, sheet, work
+from tests.classroom.handing_in import TIME_AVERAGE, as_bytes, download, feedback, sheet, work
 
 
 def run(course, files, **options):
@@ -60,7 +61,21 @@ def test_only_changes_are_run_again_and_manual_marks_survive(small_course, templ
     run(course, {"a.ipynb": work(template, "a")})  # Mended by the lecturer.
     assert run(course, {"a.ipynb": b"%PDF-1.4"})["unchanged"] == 1
     assert "PDF" not in sheet(course)["a"]["note"]
+    assert run(course, {"a.ipynb": b"%PDF-1.5"})["not graded"] == 1  # Another file, the same fault.
+    assert "PDF" in sheet(course)["a"]["note"]
     assert len(list(course.glob("records/originals/04_excavator/b/*"))) == 2
+
+
+def test_a_mending_stored_without_its_files_is_asked_for_once_more(small_course, template):
+    mended, broken = small_course / "a.ipynb", {"a.ipynb": b"%PDF-1.4"}
+    mended.write_bytes(as_bytes(work(template, "a")))
+    run(small_course, mended)
+    (path,) = small_course.glob("records/results/*/a.json")
+    stored = {k: v for k, v in json.loads(path.read_bytes()).items() if not k.endswith("_files")}
+    path.write_text(json.dumps(stored | {"mended": "a.ipynb is a PDF, not a notebook."}))
+    assert run(small_course, broken)["not graded"] == 1
+    assert run(small_course, mended)["unchanged"] == run(small_course, broken)["unchanged"] == 1
+    assert (sheet(small_course)["a"]["score"], sheet(small_course)["a"]["note"]) == ("17", "")
 
 
 def test_a_new_term_makes_last_years_numbers_worthless(small_course, template):
@@ -75,7 +90,8 @@ def test_a_new_term_makes_last_years_numbers_worthless(small_course, template):
     files = {"s1.ipynb": work(template, "s1", **last_year)}
     run(small_course, files)
     assert sheet(small_course)["s1"]["score"] == "17"
-    release(Course(small_course), term="next year")
+    *_, warning = release(Course(small_course), term="next year")
+    assert "is graded (1 so far)" in warning.message and '--term "" goes back' in warning.message
     run(small_course, files)
     assert sheet(small_course)["s1"]["score"] == "9"
     assert "another term" in sheet(small_course)["s1"]["note"]

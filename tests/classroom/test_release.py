@@ -73,7 +73,7 @@ def test_a_term_gives_new_numbers_and_can_be_taken_back(small_course, files):
     solution, assignment = files
     original = solution.read_bytes()
     for term in ('spring "27"\\', "höst 2027"):
-        release(Course(small_course), term=term)
+        assert len(release(Course(small_course), term=term)) == 1  # Nothing graded, no warning.
         assert term_in(source_of(assignment, "setup")) == term
     assert source_of(solution, "setup").count("term=") == 1
     release(Course(small_course), term="")

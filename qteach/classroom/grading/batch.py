@@ -80,6 +80,7 @@ def grade(
     warn: Callable[[str], None] = lambda message: None,
 ) -> Summary:
     """Grade what is new or changed in `source`, and write the feedback and the report."""
+    course.require_solutions("Grading")
     students = sort_by_student(list_source(source))
     if not students:
         raise CourseError(f"{source} holds no submissions.")
@@ -94,6 +95,7 @@ def grade(
 
 def remake_pages(course: Course, assignment: str) -> Published:
     """The feedback and the report, with the marks and comments that the gradebook now has."""
+    course.require_solutions("Feedback")
     with exclusively(course), open_book(course) as book:
         return publish(course, book, Template.load(course, assignment))
 
@@ -170,7 +172,7 @@ class _Batch:
             choice = choose(student, self.template, solutions)
             repaired = repair(choice.notebook, self.template)
         except Exception as error:  # Whatever it is, it is this student's row and not the batch.
-            self._give_up(before, error)
+            self._give_up(before, error, student.fingerprint())
             return None
         limits = float(self.options.timeout), self.options.memory
         inputs = [
@@ -187,7 +189,7 @@ class _Batch:
             # A file that the lecturer mended and named by hand says nothing about lateness.
             late=choice.attempt.late if choice.attempt.order else before.late,
             attempt=choice.attempt.order,
-            mended=before.problem.removesuffix(_EARLIER) or before.mended,
+            mended_files=before.mended().mended_files,
             notes=choice.notes + repaired.notes,
             flags=choice.flags + repaired.flags,
             graded=hashlib.sha256(json.dumps(inputs).encode()).hexdigest(),
@@ -195,19 +197,23 @@ class _Batch:
         if has_marks and self._notebook_path("autograded", student.id).is_file():
             superseded = 0 < result.attempt < before.attempt
             if (result.graded == before.graded or superseded) and not self.options.again:
-                results.save(self.course, self.template.name, replace(before, problem=""))
+                # A lone notebook is the lecturer's mending. An older download mends nothing.
+                alone = ".ipynb" in self.source.suffixes
+                cleared = replace(before, problem="", problem_files="")
+                results.save(self.course, self.template.name, before.mended() if alone else cleared)
                 self.counts["unchanged"] += 1
                 return None
         return _Job(result, choice, repaired.notebook)
 
-    def _give_up(self, result: Result, error: BaseException) -> None:
+    def _give_up(self, result: Result, error: BaseException, files: str = "") -> None:
+        if files in result.mended_files:
+            self.counts["unchanged"] += 1
+            return
+        result.problem_files = files
         known = isinstance(error, CourseError)
         result.problem = (
             str(error) if known else f"It could not be run: {type(error).__name__}: {error}"
         )
-        if result.problem == result.mended:
-            self.counts["unchanged"] += 1
-            return
         result.problem += _EARLIER * bool(result.graded)
         results.save(self.course, self.template.name, result)
         self.counts["not graded"] += 1

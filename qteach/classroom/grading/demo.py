@@ -3,27 +3,26 @@
 import copy
 import re
 import tempfile
+import tomllib
 import zipfile
+from functools import cache
 from pathlib import Path
+from typing import Any
 
 from nbformat import NotebookNode
 
 from qteach.classroom.course import Course
 from qteach.classroom.intake.template import Template
-from qteach.classroom.new import new_course
+from qteach.classroom.new import new_course, original
 from qteach.classroom.notebooks import grading, notebook_bytes
 
 ASSIGNMENT = "04_excavator"
 
-_WRITTEN = (
-    "Single loads and trips vary, so the trucks bunch. First they queue, and then all are away "
-    "and the excavator stands idle. It cannot make that time up later. Steadier loading would help."
-)
-# Each slip replaces a piece of the right answer.
-_WHOLE_CYCLE = {"+ my.distance / 30": "+ my.distance / 30 + my.load_time / 60"}
-_TIME_AVERAGE = {"p * np.arange(len(p))[::-1]": "p"}
-_COUNTS_LOADING = {"np.maximum(n - excavators, 0)": "n", ".mean_queue": ".mean_number"}
-_ENDLESS = {"    return queue,": "    while queue >= 0:\n        pass\n    return queue,"}
+
+@cache
+def _script() -> dict[str, Any]:
+    """What the class writes. It gives answers away, so it is kept out of the library."""
+    return tomllib.loads((original().root / "course" / "demo.toml").read_text("utf-8"))
 
 
 def answered(template: Template, student: str, slips: dict[str, str] | None = None) -> NotebookNode:
@@ -33,7 +32,7 @@ def answered(template: Template, student: str, slips: dict[str, str] | None = No
     for cell in notebook.cells:
         if grading(cell).get("solution"):
             code = re.sub(r" *### (BEGIN|END) SOLUTION\n?", "", answers[grading(cell)["grade_id"]])
-            cell.source = code.rstrip() if cell.cell_type == "code" else _WRITTEN
+            cell.source = code.rstrip() if cell.cell_type == "code" else _script()["written"]
             for right, wrong in (slips or {}).items():
                 cell.source = cell.source.replace(right, wrong)
         cell.source = cell.source.replace('STUDENT_ID = "..."', f'STUDENT_ID = "{student}"')
@@ -42,27 +41,29 @@ def answered(template: Template, student: str, slips: dict[str, str] | None = No
 
 def made_up_class(folder: Path | None = None) -> tuple[Course, Path]:
     """A course in a scratch folder, and in it a zip as Canvas would deliver it."""
+    original().require_solutions("The demo")
     course = new_course(folder or Path(tempfile.mkdtemp(prefix="qteach-demo-")))
     template = Template.load(course, ASSIGNMENT)
 
-    def work(number: int, slips: dict[str, str] | None = None) -> NotebookNode:
-        return answered(template, f"s{1000 + number}", slips)
+    def work(number: int | None, *slips: str) -> NotebookNode:
+        changes = dict(pair for slip in slips for pair in _script()["slips"][slip].items())
+        return answered(template, f"s{1000 + number}" if number else "...", changes)
 
-    doubled, stripped = work(6), work(7, _TIME_AVERAGE)
+    doubled, stripped = work(6), work(7, "time_average")
     doubled.cells.insert(5, copy.deepcopy(doubled.cells[4]))
     doubled.cells[5].id = "pasted"
     for cell in stripped.cells:
         cell.metadata = {}
     notebooks = [
         work(1),
-        work(2, _WHOLE_CYCLE),
-        work(3, _TIME_AVERAGE),
-        work(4, _COUNTS_LOADING | _TIME_AVERAGE),
-        work(5, _ENDLESS),
+        work(2, "whole_cycle"),
+        work(3, "time_average"),
+        work(4, "counts_loading", "time_average"),
+        work(5, "endless"),
         doubled,
         stripped,
         work(1),  # Copied, with the id.
-        answered(template, "...", _WHOLE_CYCLE),
+        work(None, "whole_cycle"),
     ]
     files = [("excavator.ipynb", notebook_bytes(notebook)) for notebook in notebooks]
     files.append(("hw (1).ipynb.txt", notebook_bytes(work(10)).decode().encode("utf-16")))

@@ -2,7 +2,7 @@
 
 import json
 from collections import defaultdict
-from dataclasses import asdict, dataclass, field, fields
+from dataclasses import asdict, dataclass, field, fields, replace
 from pathlib import Path
 
 from qteach.classroom.course import Course
@@ -23,8 +23,10 @@ class Result:
     attempt: float = 0
     problem: str = ""
     """Why the latest submission could not be graded."""
-    mended: str = ""
-    """A problem that a later file solved, and that the old download need not raise again."""
+    problem_files: str = ""
+    """A hash of the files that have that problem."""
+    mended_files: list[str] = field(default_factory=list)
+    """Such hashes that a later file has settled, so that the old download raises nothing."""
     notes: list[str] = field(default_factory=list)
     flags: list[str] = field(default_factory=list)
     graded: str = ""
@@ -33,6 +35,11 @@ class Result:
     @property
     def label(self) -> str:
         return f"{self.student} ({self.name})" if self.name else self.student
+
+    def mended(self) -> "Result":
+        """This result, once a file that can be graded has come for the one that could not."""
+        settled = self.mended_files + [self.problem_files] * bool(self.problem_files)
+        return replace(self, problem="", problem_files="", mended_files=settled)
 
     @property
     def concerns(self) -> list[str]:

@@ -4,6 +4,7 @@ import hashlib
 import os
 import re
 from collections import defaultdict
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 
@@ -38,6 +39,16 @@ class Student:
     id: str
     name: str = ""
     attempts: dict[Attempt, list[Entry]] = field(default_factory=lambda: defaultdict(list))
+
+    def fingerprint(self) -> str:
+        """A hash of the names and contents of all the files."""
+        files = (entry for entries in self.attempts.values() for entry in entries)
+        digest = hashlib.sha256()
+        for entry in sorted(files, key=lambda entry: entry.name):
+            digest.update(f"{entry.name}\0{entry.size}\0".encode())
+            with suppress(CourseError):
+                digest.update(entry.read())
+        return digest.hexdigest()
 
 
 def sort_by_student(entries: list[Entry]) -> list[Student]:

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from nbformat import NotebookNode
 
-from qteach.classroom.course import Course, CourseError, is_called
+from qteach.classroom.course import Course, CourseError
 from qteach.classroom.generate import generate
 from qteach.classroom.notebooks import grading, read_notebook
 from qteach.classroom.outline import outline
@@ -42,20 +42,13 @@ class Template:
     @classmethod
     def load(cls, course: Course, name: str, *, record: bool = False) -> "Template":
         """`name` may be shortened to its number. With `record`, the gradebook is updated."""
-        files = course.solution_files()
-        known = sorted({file.parts[0] for file in files if file.suffix == ".ipynb"})
-        fits = [each for each in known if is_called(each, name)]
-        if len(fits) != 1:
-            choices = ", ".join(known) or f"{course.solutions} holds none"
-            raise CourseError(f"There is no assignment {name!r}. Choose from: {choices}.")
-        files = [file for file in files if file.parts[0] == fits[0]]
+        name = course.assignment_called(name)
+        files = [file for file in course.solution_files() if file.parts[0] == name]
         notebook, *others = [file for file in files if file.suffix == ".ipynb"]
         if others:
-            raise CourseError(
-                f"{fits[0]} has more than one notebook. Grade it with nbgrader itself."
-            )
+            raise CourseError(f"{name} has more than one notebook. Grade it with nbgrader itself.")
         return cls(
-            name=fits[0],
+            name=name,
             notebook_name=notebook.stem,
             released=generate(course, notebook, record=record),
             complete=generate(course, notebook, with_tests=True),
