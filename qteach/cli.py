@@ -4,7 +4,7 @@ import io
 import re
 import sys
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 
@@ -74,13 +74,28 @@ def release(
     term: Annotated[
         str | None, typer.Option(help="Name the term, which gives everyone new numbers.")
     ] = None,
+    bundle: Annotated[
+        Path | None, typer.Option(metavar="FILE.zip", help="Also write the students' copy.")
+    ] = None,
+    assignment: Annotated[
+        list[str] | None,
+        typer.Option(help="One to put in the bundle; repeat it for more. By default, all."),
+    ] = None,
 ) -> None:
     """Remake assignments/ from solutions/."""
     from qteach.classroom.release import differences, release
 
+    if (assignment and not bundle) or (check and bundle):
+        raise CourseError("--assignment goes with --bundle, and --bundle does not go with --check.")
     course = Course.find()
+    if bundle:
+        from qteach.classroom.bundle import Bundle
+
+        copy = Bundle(course, bundle, assignment or [])
     outcomes = differences(course) if check else release(course, force=force, term=term)
     print(*outcomes, sep="\n")
+    if bundle:
+        print(copy.write())
     raise typer.Exit(0 if all(outcome.ok for outcome in outcomes) else 1)
 
 
@@ -193,6 +208,62 @@ def demo() -> None:
     _grade(course, ASSIGNMENT, source, Options(timeout=5))
     export(course, output=course.records / "grades.csv")
     print(f"Grade sheet: {course.records / 'grades.csv'}")
+
+
+def _text(help: str, metavar: str = "COLUMN") -> Any:
+    return typer.Option(help=help, metavar=metavar)
+
+
+@app.command()
+def fit(
+    log: Annotated[Path, typer.Argument(help="CSV, text or xlsx, with a row for each job.")],
+    arrival: Annotated[str | None, _text("Obvious headers are found without these.")] = None,
+    start: Annotated[str | None, _text("When service began.")] = None,
+    end: Annotated[str | None, _text("When the job left.")] = None,
+    date: Annotated[str | None, _text("Where it is apart from the times.")] = None,
+    duration: Annotated[str | None, _text("Of the service, in place of start or end.")] = None,
+    wait: Annotated[str | None, _text("In place of start.")] = None,
+    outcome: Annotated[str | None, _text("Whether the job was served.")] = None,
+    gave_up: Annotated[list[str] | None, _text("An outcome that means so.", "VALUE")] = None,
+    skip: Annotated[list[str] | None, _text("An outcome to leave out.", "VALUE")] = None,
+    unit: Annotated[str | None, _text("Of the results.", "s|min|h|day")] = None,
+    hours: Annotated[str | None, _text("The opening hours, or: always.", "8:00-16:30")] = None,
+    stop_clock: Annotated[
+        bool, typer.Option("--stop-clock", help="Work stops outside the opening hours.")
+    ] = False,
+    unique: Annotated[bool, typer.Option("--unique", help="Leave out exact repeats.")] = False,
+    sheet: Annotated[str | None, _text("In a workbook.", "NAME")] = None,
+    duration_unit: Annotated[str | None, _text("Of duration and wait.", "s|min|h|day")] = None,
+    date_order: Annotated[str | None, _text("For 03/04.", "dmy|mdy|ymd")] = None,
+    decimal: Annotated[str | None, _text("The decimal mark.", ".|,")] = None,
+    clock: Annotated[str | None, _text("For 25:10 or 8.45.", "h:mm|m:ss|h.mm|none")] = None,
+    days: Annotated[str | None, _text("Where there are no dates.", "one|several")] = None,
+    during: Annotated[str | None, _text("Only these hours of the day.", "10:00-12:00")] = None,
+    servers: Annotated[int | None, typer.Option(min=1, help="By default, as in the log.")] = None,
+) -> None:
+    """Summarise a log, test the assumptions, and fit a model."""
+    options = {k: v for k, v in locals().items() if k not in ("log", "during", "servers")}
+    from qteach.data.logs.read import read_log
+    from qteach.data.logs.report import as_flags, report
+
+    try:
+        read = read_log(log, **options)
+        print(as_flags(report(read.during(during) if during else read, servers)))
+    except ValueError as error:
+        raise CourseError(as_flags(str(error))) from None
+
+
+@app.command()
+def site(
+    output: Annotated[
+        Path | None, typer.Option("-o", "--output", metavar="DIR", help="By default, site/.")
+    ] = None,
+    jobs: Annotated[int | None, typer.Option(min=1, help="By default, all cores.")] = None,
+) -> None:
+    """Build the website and the slides."""
+    from qteach.classroom.site.build import build_site
+
+    print(f"Open {build_site(Course.find(), output, jobs=jobs, report=_warn)}")
 
 
 def main() -> None:

@@ -11,14 +11,21 @@ import zipfile
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import islice
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 from qteach.data.text import decode
 
 MAX_BYTES = 200_000_000
 _SAMPLE_ROWS = 60
+# Spaces between cells. The last leaves a timestamp whole, and a header such as "start time".
+_SPACINGS = (
+    r"[ \t]{2,}|\t",
+    r"[ \t]+(?!(?i:[ap]m|time)\b)",
+    r"(?!(?:(?<=[-/.]\d\d)|(?<=[-/.]\d{4})) \d\d?:)[ \t]+(?!(?i:[ap]m|time)\b)",
+)
 
 
 class TableError(ValueError):
@@ -36,17 +43,28 @@ class Table:
     """All rows of a file, titles and empty ones too, and which of them is the header."""
 
     path: Path
-    rows: list[list[str]]
-    header_row: int
+    _read: list[list[str]]
+    """All rows of a workbook; of a text, only the first ones."""
+    header_row: int = 0
     text: str | None = None
     """None for a workbook."""
     encoding: str = "utf-8"
     separator: str = ","
     sheet: int = 0
+    sheet_name: str = ""
+
+    @property
+    def opening(self) -> list[list[str]]:
+        """The first rows, among which the header is."""
+        return self._read[:_SAMPLE_ROWS]
+
+    @cached_property
+    def rows(self) -> list[list[str]]:
+        return self._read if self.text is None else _split(self.path, self.text, self.separator)
 
     @property
     def header(self) -> list[str]:
-        return self.rows[self.header_row]
+        return self._read[self.header_row]
 
     def find(self, name: str) -> int | None:
         """The position of the column with this header."""
@@ -84,48 +102,99 @@ class Table:
 
 def read_table(path: Path, headers: Sequence[str] = ()) -> Table:
     """The header is the first row with one of `headers`, or else the first that is full width."""
-    if not path.is_file():
-        raise TableError(f"{path} {'is a folder' if path.is_dir() else 'does not exist'}.")
-    if path.stat().st_size > MAX_BYTES:
-        raise TableError(f"{path} is over the limit of 200 MB for a table.")
-    data = path.read_bytes()
-    if data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise TableError(f"{path} is an old or a protected Excel file. Save it as xlsx or CSV.")
-    tables = _read_workbook(path, data) if data.startswith(b"PK") else [_read_text(path, data)]
-    wanted = {key(header) for header in headers}
+    tables, wanted = read_sheets(path), {key(header) for header in headers}
     for table in tables:
-        for number, row in enumerate(table.rows[:_SAMPLE_ROWS]):
+        for number, row in enumerate(table.opening):
             cells = set(map(key, row)) - {""}
             if wanted & cells and len(cells) > 1:
                 table.header_row = number
                 return table
-    for table in tables:
-        widths = [sum(bool(cell.strip()) for cell in row) for row in table.rows[:_SAMPLE_ROWS]]
+    return tables[0]
+
+
+def read_sheets(source: Path | IO[Any], *, spaces: bool = False) -> list[Table]:
+    """Each sheet that is not empty, with its first full-width row as the header.
+
+    With `spaces`, the columns of a text may also be set apart by spaces.
+    """
+    path, data = _load(source)
+    if data.startswith(b"\xd0\xcf\x11\xe0"):
+        raise TableError(f"{path} is an old or a protected Excel file. Save it as xlsx or CSV.")
+    sheets = _read_workbook(path, data) if data[:2] == b"PK" else [_read_text(path, data, spaces)]
+    tables = []
+    for table in sheets:
+        widths = [sum(bool(cell.strip()) for cell in row) for row in table.opening]
         if any(widths):
             table.header_row = next(i for i, width in enumerate(widths) if width > max(widths) / 2)
-            return table
-    raise TableError(f"{path} is empty.")
+            tables.append(table)
+    if not tables:
+        raise TableError(f"{path} is empty.")
+    return tables
 
 
-def _read_text(path: Path, data: bytes) -> Table:
+def _load(source: Path | IO[Any]) -> tuple[Path, bytes]:
+    """A name for messages, and the content."""
+    if not isinstance(source, Path):
+        path, content = Path(str(getattr(source, "name", "The file"))), source.read(MAX_BYTES + 1)
+        size = len(content)
+    elif source.is_file():
+        path, content, size = source, None, source.stat().st_size
+    else:
+        raise TableError(f"{source} {'is a folder' if source.is_dir() else 'does not exist'}.")
+    if size > MAX_BYTES:
+        raise TableError(f"{path} is over the limit of 200 MB for a table.")
+    if content is None:
+        return path, path.read_bytes()
+    return path, content.encode() if isinstance(content, str) else content
+
+
+def _read_text(path: Path, data: bytes, spaces: bool) -> Table:
     try:
         text, encoding = decode(data)
-        body = text.removeprefix("\ufeff")
-        if "\0" in body[:2000] or body.startswith("%PDF"):
-            raise TableError(f"{path} is not a table: it is neither text nor xlsx.")
-        declared = re.match(r'"?sep=(.)', body)
-        separator = declared[1] if declared else max(",;\t|", key=lambda s: _regularity(body, s))
-        rows = list(csv.reader(io.StringIO(body, newline=""), delimiter=separator))
-    except (UnicodeError, csv.Error) as error:
+    except UnicodeError as error:
         raise TableError(f"{path} cannot be read as a table: {error}.") from None
+    start = text[:100_000].removeprefix("\ufeff")
+    if "\0" in start[:2000] or start.startswith("%PDF"):
+        raise TableError(f"{path} is not a table: it is neither text nor xlsx.")
+
+    declared = re.match(r'"?sep=(.)', start)
+    separator = declared[1] if declared else max(",;\t|", key=lambda s: _regularity(start, s))
+    if spaces and not declared and (spacing := _spacing(start, separator)):
+        text, separator = _tabbed(text, spacing), "\t"
+    rows = _split(path, text[:1_000_000], separator, _SAMPLE_ROWS)
     return Table(path, rows, 0, text, encoding, separator)
 
 
 def _regularity(text: str, separator: str) -> tuple[int, int]:
     """How many of the first rows this separator splits equally, and into how many cells."""
-    rows = csv.reader(io.StringIO(text[:100_000], newline=""), delimiter=separator)
+    rows = csv.reader(io.StringIO(text, newline=""), delimiter=separator)
     widths = Counter(len(row) for row in islice(rows, _SAMPLE_ROWS) if len(row) > 1)
     return max(((count, width) for width, count in widths.items()), default=(0, 0))
+
+
+def _spacing(text: str, separator: str) -> str | None:
+    """How spaces set the columns apart, if they do that better than `separator`."""
+    lines = text.splitlines()[:_SAMPLE_ROWS]
+    sample = "\n".join(lines)
+    counts = {each: _regularity(_tabbed(sample, each), "\t")[0] for each in _SPACINGS}
+    best = max(counts, key=counts.__getitem__)
+    rival = _regularity(sample, separator)[0]
+    # Rows of uneven length have a separator all the same, unless it is only a decimal comma.
+    if separator != "," or re.search(r",\D|\d,\d+,", "\n".join(lines[len(lines) // 2 :])):
+        rival = sum(separator in line for line in lines)
+    return best if counts[_SPACINGS[-1]] > 1 and counts[best] > rival else None
+
+
+def _tabbed(text: str, spacing: str) -> str:
+    return "\n".join(re.sub(spacing, "\t", line.strip()) for line in text.splitlines())
+
+
+def _split(path: Path, text: str, separator: str, most: int | None = None) -> list[list[str]]:
+    lines = io.StringIO(text.removeprefix("\ufeff"), newline="")
+    try:
+        return list(islice(csv.reader(lines, delimiter=separator), most))
+    except csv.Error as error:
+        raise TableError(f"{path} cannot be read as a table: {error}.") from None
 
 
 def _read_workbook(path: Path, data: bytes) -> list[Table]:
@@ -141,8 +210,8 @@ def _read_workbook(path: Path, data: bytes) -> list[Table]:
         for sheet in sheets:
             sheet.reset_dimensions()  # Not every program writes them truthfully.
         return [
-            Table(path, [list(map(_shown, row)) for row in sheet.iter_rows()], 0, sheet=number)
-            for number, sheet in enumerate(sheets)
+            Table(path, [list(map(_shown, row)) for row in sheet], sheet=i, sheet_name=sheet.title)
+            for i, sheet in enumerate(sheets)
         ]
     except Exception as error:  # A damaged workbook fails in many types.
         raise TableError(f"{path} cannot be read as an xlsx workbook: {error}.") from None

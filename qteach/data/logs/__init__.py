@@ -1,0 +1,1 @@
+"""From a log of jobs, as people save it, to a model that fits."""

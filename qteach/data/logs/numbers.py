@@ -1,0 +1,87 @@
+"""Plain numbers, written with a decimal point or a decimal comma."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from qteach.data.logs.cells import Cells
+from qteach.data.logs.notes import LogError, Notes
+from qteach.markov.arrays import Array
+
+_SPACE = re.compile(r"[^-+\d.,eE\n]")
+_CLOCK = re.compile(
+    r"(?P<hour>[01]?\d|2[0-4])"
+    r"(?:[.,](?P<minutes>[0-5]\d?)(?:\.(?P<seconds>\d\d))?|(?P<run_on>[0-5]\d))?"
+)
+
+
+def _written(cells: Cells) -> str:
+    """The column's numbers, one to a line, without the spaces that group their digits."""
+    chosen = np.array(cells.text, object)[cells.is_number]
+    return _SPACE.sub("", "\0".join(chosen).replace("\n", "").replace("\0", "\n").replace("−", "-"))
+
+
+def decimal_mark(columns: Sequence[Cells], separator: str, notes: Notes) -> str:
+    """The mark that these columns prove to be the decimal one. 1,234 alone proves nothing."""
+    text = "\n".join(map(_written, columns))
+    proven = [
+        mark
+        for mark, other in (".,", ",.")
+        if mark in text
+        and re.search(
+            rf"(?m)\{mark}(?:\d{{1,2}}|\d{{4,}})(?:$|[eE])|(?:^-?0?|\d{{4}}|\{other}\d{{3}})\{mark}\d+$"
+            rf"|\{other}\d{{3}}\{other}",
+            text,
+        )
+    ]
+    if len(proven) == 2:  # Typed by several people. No mark then groups thousands.
+        return "both"
+    usual = "," if separator == ";" else "."
+    odd = "." if usual == "," else ","
+    if proven or odd not in text:
+        return proven[0] if proven else usual
+    cells = next(cells for cells in columns if odd in _written(cells))
+    row = next(i for i in np.flatnonzero(cells.is_number) if odd in cells.text[i])
+    raise LogError(
+        f"Does {cells.text[row].strip()!r} in line {notes.lines[row]} have decimals or thousands? "
+        'Give the decimal mark with decimal="." or decimal=",".'
+    )
+
+
+def numbers(cells: Cells, decimal: str) -> Array:
+    """NaN where a cell is no number."""
+    values, text = np.full(len(cells.text), np.nan), _written(cells)
+    thousands = {".": ",", ",": "."}.get(decimal)
+    if thousands and thousands in text:
+        text = re.sub(rf"(?<=\d)\{thousands}(?=\d{{3}}(?!\d))", "", text).replace(thousands, "?")
+    if cells.is_number.any():
+        values[cells.is_number] = list(map(_number, text.replace(",", ".").split("\n")))
+    return np.where(np.isfinite(values), values, np.nan)
+
+
+def _number(text: str) -> float:
+    try:
+        return float(text)
+    except ValueError:
+        return np.nan
+
+
+def look_like_clock_times(columns: Sequence[Cells]) -> bool:
+    """Whether these are such as 8.05 or 1659: many different endings, and none of 60 or more."""
+    lines = "\n".join(_written(cells) for cells in columns if cells.is_number.any())
+    found = [_CLOCK.fullmatch(line) for line in lines[:20_000].split("\n")[:-1]]
+    endings = {each["minutes"] or each["run_on"] for each in found if each}
+    return all(found) and len(endings) >= 15
+
+
+def as_clock_time(cell: str) -> str:
+    """The time of day that a number stands for.
+
+    >>> [as_clock_time(cell) for cell in ("8.3", "0805", "9", "8.05.30", "left")]
+    ['8:30', '08:05', '9:00', '8:05:30', 'left']
+    """
+    if not (found := _CLOCK.fullmatch(cell.strip())):
+        return cell
+    minutes = (found["minutes"] or found["run_on"] or "").ljust(2, "0")
+    return ":".join(filter(None, [found["hour"], minutes, found["seconds"]]))

@@ -1,0 +1,220 @@
+"""`read_log`: one row for each job, from a file as people save it."""
+
+import re
+from collections.abc import Collection, Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from qteach.data.logs import opening
+from qteach.data.logs.columns import choose
+from qteach.data.logs.jobs import Jobs, Outcomes, read_jobs
+from qteach.data.logs.log import Log
+from qteach.data.logs.notes import LogError, Mask, Notes
+from qteach.data.logs.options import ALWAYS, DAY, SECONDS, Options, parse_hours, words
+from qteach.data.logs.sheet import Sheet, read_sheet
+from qteach.data.logs.timeline import Timeline
+from qteach.markov.arrays import Array
+
+_TOTALS = r"(?i)\s*(grand )?(totals?|sum|summe|totaal|gesamt|average|mean|count)\b"
+
+
+def read_log(
+    source: Any,
+    arrival: str | None = None,
+    start: str | None = None,
+    end: str | None = None,
+    date: str | None = None,
+    *,
+    duration: str | None = None,
+    wait: str | None = None,
+    outcome: str | None = None,
+    gave_up: str | Collection[str] | None = None,
+    skip: str | Collection[str] | None = None,
+    unit: str | None = None,
+    hours: str | None = None,
+    stop_clock: bool = False,
+    unique: bool = False,
+    sheet: str | None = None,
+    duration_unit: str | None = None,
+    date_order: str | None = None,
+    decimal: str | None = None,
+    clock: str | None = None,
+    days: str | None = None,
+) -> Log:
+    """Read a log from CSV, TSV, text, xlsx, an open file or a pandas DataFrame.
+
+    Whatever is dropped, mended or assumed is in the result's `notes`. Where the file can be read
+    in two ways, a `LogError` names the argument that settles it.
+
+    Parameters
+    ----------
+    arrival, start, end, date, duration, wait, outcome
+        The names of columns. Obvious ones are found without them. The service's `duration`, or
+        the `wait`, can stand in for `start` or `end`.
+    gave_up, skip
+        Values of the outcome column: for jobs that left unserved, and for rows to leave out.
+        Without such a column, a job with no start gave up, and its end is when it left.
+    unit
+        "s", "min", "h" or "day". Clock times give minutes, and plain numbers stay as they are.
+    hours
+        The opening hours, as "8:00-12:00, 13:00-17:00", or "always". By default they are worked
+        out from the pauses in the arrivals.
+    stop_clock
+        Whether work stops while the shop is closed, so that a night is no part of a wait or a
+        service. It needs `hours`.
+    unique
+        Whether to leave out a row that repeats another exactly.
+    sheet
+        The name of the sheet, in a workbook with several logs.
+    duration_unit
+        The unit of `duration` and `wait`. For 2:30, it is that of the 2.
+    date_order, decimal
+        "dmy", "mdy" or "ymd"; and "." or ",".
+    clock
+        "h:mm" or "m:ss" for times such as 25:10; "h.mm" or "none" for numbers such as 8.45.
+    days
+        "one" or "several", where there are no dates and the times start over.
+
+    Examples
+    --------
+    >>> import io
+    >>> sheet = io.StringIO("Arrival;Start;End\\n9:00;9:00;9:06\\n9:04;9:06;9:08\\n9:10;9:10;9:14")
+    >>> log = read_log(sheet)
+    >>> len(log), log.arrival_rate, log.mean_service, log.waits.tolist()
+    (3, 0.2, 4.0, [0.0, 2.0, 0.0])
+    """
+    options = Options(
+        unit=unit,
+        duration_unit=duration_unit,
+        date_order=date_order,
+        decimal=decimal,
+        clock=clock,
+        days=days,
+    )
+    if stop_clock and hours is None:
+        raise ValueError('stop_clock needs the opening hours, such as hours="8:00-16:30".')
+    given = {"arrival": arrival, "start": start, "end": end, "date": date}
+    given |= {"duration": duration, "wait": wait, "outcome": outcome}
+    named = {role: str(name) for role, name in given.items() if name is not None}
+    table = read_sheet(source, named, sheet)
+    columns = choose(table.header, named)
+    if table.frame.empty:
+        raise LogError("The log has a header, but no rows.")
+    notes = Notes(table.frame.index.to_numpy(), np.ones(len(table.frame), bool))
+    timeline = Timeline(table, columns, options, notes)
+    outcomes = _outcomes(table, columns, needed=gave_up is not None or skip is not None)
+    _leave_out_clutter(table, timeline, notes)
+    notes.leave_out("as skip= asks", outcomes.among(words("skip", skip), "skip"))
+    arrivals = _arrivals(timeline, notes)
+    _find_repeats(table, arrivals, unique, notes)
+    said = outcomes.gave_up(words("gave_up", gave_up), notes)
+    jobs = read_jobs(timeline, arrivals, said, notes)
+
+    rows = np.flatnonzero(notes.kept)
+    # Jobs that arrive in the same minute are put in the order in which they started.
+    rows = rows[
+        np.lexsort([np.nan_to_num(each[rows]) for each in (jobs.service, jobs.wait, arrivals)])
+    ]
+    jobs = Jobs(arrivals[rows], jobs.wait[rows], jobs.service[rows], jobs.gave_up[rows])
+    notes = Notes(notes.lines[rows], np.ones(len(rows), bool), notes.found)
+    shop = _opening(timeline, jobs, hours)
+    notes.add("Outside the opening hours, so not counted in the rate", shop.is_closed(jobs.arrival))
+    if timeline.is_clock:
+        jobs = _overnight(jobs, shop, stop_clock, notes)
+    native = timeline.lengths.unit
+    unit = options.unit or ("min" if timeline.is_clock else native)
+    others = [i for i in range(len(table.header)) if i not in columns.values()]
+    return Log(
+        jobs=jobs,
+        opening=shop,
+        unit=unit,
+        scale=SECONDS[unit] / SECONDS[native] if unit and native else 1.0,
+        is_clock=timeline.is_clock,
+        stop_clock=bool(stop_clock),
+        columns={role: table.header[position] for role, position in columns.items()},
+        notes=notes.found,
+        others=table.frame.iloc[rows, others].set_axis([table.header[i] for i in others], axis=1),
+    )
+
+
+def _outcomes(table: Sheet, columns: Mapping[str, int], needed: bool) -> Outcomes:
+    if "outcome" in columns:
+        return Outcomes.of(table.header[columns["outcome"]], table.text(columns["outcome"]))
+    if needed:
+        raise LogError("gave_up= and skip= look at one column. Name it with outcome=.")
+    return Outcomes("", np.zeros(len(table.frame), int), [""])
+
+
+def _leave_out_clutter(table: Sheet, timeline: Timeline, notes: Notes) -> None:
+    """Empty rows, totals, and rows whose cells may have shifted."""
+
+    def where(rows: Any, test: Any) -> Mask:
+        found = np.zeros(len(table.frame), bool)
+        cells = table.frame.iloc[rows].astype(object).fillna("").astype(str).to_numpy()
+        found[rows] = [test(row) for row in cells]
+        return found
+
+    blank = np.logical_and.reduce([cells.blank for cells in timeline.cells.values()])
+    notes.kept = ~where(np.flatnonzero(blank), lambda row: not "".join(row).strip())
+    last = np.flatnonzero(notes.kept)[-5:]
+    notes.leave_out("as a row of totals", where(last, lambda row: bool(re.match(_TOTALS, row[0]))))
+    notes.leave_out("with more cells than the header", table.overlong)
+    notes.add("With a quotation mark that swallows the lines after it", table.swallowing)
+
+
+def _arrivals(timeline: Timeline, notes: Notes) -> Array:
+    arrivals, cells = timeline.arrivals(), timeline.cells.get("arrival") or timeline.cells["gap"]
+    notes.leave_out("without an arrival", np.isnan(arrivals) & cells.blank)
+    lost = np.flatnonzero(np.isnan(arrivals) & notes.kept)
+    if len(lost) > np.count_nonzero(notes.kept) / 2:
+        date = timeline.cells.get("arrival date", timeline.cells.get("date"))
+        example = " ".join(each.text[lost[0]].strip() for each in (date, cells) if each)
+        raise LogError(
+            f"Most arrivals cannot be read, as {example!r:.60} in line {notes.lines[lost[0]]}. "
+            "Write them as 12.5, 8:05 or 2026-03-02 08:05, or name another column with arrival=."
+        )
+    notes.leave_out("as the arrival cannot be read", np.isnan(arrivals))
+    if not notes.kept.any():
+        raise LogError(f"The log has no row that can be used. {' '.join(map(repr, notes.found))}")
+    return arrivals
+
+
+def _find_repeats(table: Sheet, arrivals: Array, unique: bool, notes: Notes) -> None:
+    """Without ids two equal rows may be two jobs, so they stay unless the user says otherwise."""
+    repeats = pd.Series(arrivals).duplicated(keep=False).to_numpy() & notes.kept
+    repeats[repeats] = table.frame[repeats].astype(str).duplicated().to_numpy()
+    if unique:
+        notes.leave_out("as exact repeats", repeats)
+    else:
+        notes.add("Exact repeats of another row, which unique=True would leave out", repeats)
+
+
+def _opening(timeline: Timeline, jobs: Jobs, hours: str | None) -> opening.Opening:
+    if hours == ALWAYS or len(timeline.breaks):
+        return opening.NEVER_CLOSED.also_closed(timeline.breaks)
+    if not timeline.is_clock:
+        if hours is not None:
+            raise LogError("The times are plain numbers, so hours= has no clock to go by.")
+        return opening.by_the_numbers(jobs.arrival)
+    ends = jobs.arrival + np.nan_to_num(jobs.wait) + np.nan_to_num(jobs.service)
+    if hours is None:
+        return opening.by_the_clock(jobs.arrival, ends.max() + 7 * DAY)
+    return opening.by_the_sign(parse_hours(hours), jobs.arrival, ends.max() + 7 * DAY)
+
+
+def _overnight(jobs: Jobs, shop: opening.Opening, stop_clock: bool, notes: Notes) -> Jobs:
+    """Waits and services that last through a closed stretch."""
+    start = jobs.arrival + np.nan_to_num(jobs.wait)
+    end = start + np.nan_to_num(jobs.service)
+    if stop_clock:
+        wait = shop.time(start) - shop.time(jobs.arrival)
+        service = shop.time(end) - shop.time(start)
+        lost = shop.is_closed(start) | shop.is_closed(end)
+        notes.add("Starting or ending while the clock is stopped", lost & ~jobs.gave_up)
+        return replace(jobs, wait=wait + 0 * jobs.wait, service=service + 0 * jobs.service)
+    closed = end - jobs.arrival - (shop.time(end) - shop.time(jobs.arrival))
+    notes.add("Lasting through a night, counted in full unless stop_clock=True", closed > DAY / 4)
+    return jobs

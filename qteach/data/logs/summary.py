@@ -1,0 +1,64 @@
+"""A log in a few lines of words."""
+
+from contextlib import suppress
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from qteach.data.logs.notes import LogError
+from qteach.data.logs.options import DAY, MINUTE
+from qteach.models.base import format_cell
+from qteach.simulation.estimate import Estimate
+
+if TYPE_CHECKING:
+    from qteach.data.logs.log import Log
+
+
+def summary(log: "Log") -> tuple[str, list[tuple[str, str]], list[str]]:
+    """A heading, the estimates, and how the file was read."""
+    rows, unit = [], log.unit or "unit of time"
+    remarks = [f"Columns: {', '.join(f'{role} = {name!r}' for role, name in log.columns.items())}."]
+    try:
+        for name, estimate in log.estimates().items():
+            per = f"per {unit}" if name.endswith("rate") else log.unit or ""
+            rows.append((name.replace("_", " "), with_interval(estimate, per)))
+        remarks.append(_opening(log))
+    except LogError as error:
+        remarks.append(str(error))
+    with suppress(LogError):
+        rows.append(("service SCV", f"{log.service_scv:.3g}"))
+    heading = f"{len(log):,} jobs, of which {log.gave_up:,} gave up; 95% intervals"
+    return heading, rows, [*remarks, *map(repr, log.notes)]
+
+
+def with_interval(estimate: Estimate, unit: str) -> str:
+    """As "0.25 per min (0.21 to 0.29)"."""
+    text = f"{format_cell(estimate.value)} {unit}".strip()
+    if not np.isfinite(estimate.high):
+        return text
+    return f"{text} ({format_cell(max(estimate.low, 0.0))} to {format_cell(estimate.high)})"
+
+
+def _opening(log: "Log") -> str:
+    first, last = log.counted[[0, -1]]
+    closed = (last - first) / log.scale - log.open_time
+    text = f"The rate is over {format_cell(log.open_time)} {log.unit or 'units'} of open time"
+    if closed <= 1e-9 * log.open_time:
+        return f"{text}, and the shop is taken never to have closed."
+    text += f", without {format_cell(float(closed))} that count as closed"
+    if log.is_clock:
+        minutes = np.arange(0, DAY, MINUTE)
+        days = np.unique(log.counted // DAY)[:400, None]
+        is_open = ~log.opening.is_closed((DAY * days + minutes + 30).ravel()).reshape(len(days), -1)
+        usual = is_open.mean(axis=0) >= 0.5
+        opens, closes = (
+            np.flatnonzero(np.diff(usual * 1, prepend=usual[-1] * 1) == s) for s in (1, -1)
+        )
+        closes = np.roll(closes, -1) if len(opens) and closes[0] < opens[0] else closes
+        hours = [
+            f"{a // 60}:{a % 60:02}-{b // 60 or 24}:{b % 60:02}"
+            for a, b in zip(opens, closes, strict=True)
+        ]
+        if hours and len(days) > 1:
+            text += f"; the usual hours are {', '.join(hours[:4])}"
+    return f"{text}."

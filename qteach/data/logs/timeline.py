@@ -1,0 +1,220 @@
+"""From a log's cells to times on one axis."""
+
+from collections.abc import Mapping
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from qteach.data.logs import midnight
+from qteach.data.logs.cells import Cells
+from qteach.data.logs.columns import DURATIONS, MOMENTS, unit_of
+from qteach.data.logs.dates import choose_order, day_of
+from qteach.data.logs.lengths import Lengths
+from qteach.data.logs.notes import LogError, Mask, Notes
+from qteach.data.logs.numbers import as_clock_time, decimal_mark, look_like_clock_times, numbers
+from qteach.data.logs.options import DAY, HOUR, Options
+from qteach.data.logs.sheet import Sheet
+from qteach.markov.arrays import Array
+
+_WEEKDAYS = ["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
+_SPREADSHEET_EPOCH = 25_569  # 1 January 1970, as a spreadsheet counts days.
+
+
+class Timeline:
+    """Clock times become seconds since the first midnight. Plain numbers stay as they are."""
+
+    def __init__(
+        self, sheet: Sheet, columns: Mapping[str, int], options: Options, notes: Notes
+    ) -> None:
+        self._sheet, self._options, self._notes = sheet, options, notes
+        self.cells = {
+            role: self._cells(role, position)
+            for role, position in columns.items()
+            if role != "outcome"
+        }
+        first = self.cells.get("arrival") or self.cells["gap"]
+        self.is_clock = "arrival" in self.cells and not first.holds_numbers
+        self.unit = "s" if self.is_clock else unit_of(first.name) or options.unit
+        """That of the axis; None if the log does not say."""
+        if "gap" in self.cells and not first.holds_numbers:
+            self.unit = options.unit or "min"
+        self.first_day: float | None = None
+        """The date of time 0, in days since 1970."""
+        self.breaks = np.empty((0, 2))
+        """The stretches between days, where each day has its own plain numbers."""
+        self.shift: Array | float = 0.0
+        """What is then added to each row's numbers."""
+        self._zone: Array | float = np.nan
+        self._sort_out_kinds()
+
+    def _cells(self, role: str, position: int) -> Cells:
+        text = self._sheet.text(position)
+        if self._options.clock == "h.mm" and role in MOMENTS:
+            text = list(map(as_clock_time, text))
+        return Cells(self._sheet.header[position], text, dates=role.endswith("date"))
+
+    def _sort_out_kinds(self) -> None:
+        """Numbers beside clock times can only be lengths of time."""
+        for role, length in (("start", "wait"), ("end", "duration")):
+            cells = self.cells.get(role)
+            if cells and self.is_clock and cells.holds_numbers and not cells.is_time.any():
+                self._notes.add(f"{cells.name!r} holds plain numbers, so is taken as the {length}")
+                self.cells[length] = self.cells.pop(role)
+            elif cells and not self.is_clock and cells.is_time.any() and not cells.holds_numbers:
+                raise LogError(f"{cells.name!r} holds clock times, but the arrivals are numbers.")
+        moments = [self.cells[role] for role in MOMENTS if role in self.cells]
+        if not (self.is_clock or self._options.clock) and look_like_clock_times(moments):
+            raise LogError(
+                f"The numbers in {moments[0].name!r} never end in 60 to 99. Are they times of day? "
+                'Say so with clock="h.mm" or clock="none".'
+            )
+
+    @cached_property
+    def _decimal(self) -> str:
+        numeric = [cells for cells in self.cells.values() if cells.holds_numbers]
+        return self._options.decimal or decimal_mark(numeric, self._sheet.separator, self._notes)
+
+    @cached_property
+    def lengths(self) -> Lengths:
+        """The reader of this log's durations."""
+        return Lengths(self.unit, self.is_clock, self._decimal, self._options, self._notes)
+
+    @cached_property
+    def _date_order(self) -> str:
+        def places(cells: Cells) -> list[str]:
+            if all("" in date for date in cells.readings):
+                return [""] * len(cells.readings)
+            found = dict(zip(*np.unique(cells.date, return_index=True), strict=True))
+            rows = (found.get(code, 0) for code in range(len(cells.readings)))
+            return [f"{cells.text[row].strip()!r} in line {self._notes.lines[row]}" for row in rows]
+
+        return self._options.date_order or choose_order(
+            pair
+            for role, cells in self.cells.items()
+            if role not in DURATIONS
+            for pair in zip(cells.readings, places(cells), strict=True)
+        )
+
+    def _days(self, cells: Cells) -> Array:
+        days = [day_of(date, self._date_order) for date in cells.readings]
+        return np.asarray(np.array([*days, np.nan])[cells.date])
+
+    def _date_column(self, cells: Cells) -> Array:
+        """Dates, numbers of days, or the names of one week's days."""
+        if cells.holds_numbers:
+            days = np.floor(numbers(cells, "both"))
+            return days - (_SPREADSHEET_EPOCH if np.nanmin(days) > 20_000 else 0)
+        if cells.is_time.any() or cells.blank.all():
+            return self._days(cells)
+        names = pd.Series(cells.text).str.strip().str.lower().str[:3]
+        days = names.map({name: i for i, name in enumerate(_WEEKDAYS)}).to_numpy(float)
+        named = days[~np.isnan(days)]
+        if len(set(named)) < 1 + np.count_nonzero(np.diff(named)) < len(named) / 3:
+            raise LogError(f"{cells.name!r} has days of more than one week. Give each its date.")
+        return np.asarray(days)
+
+    def _clock(self, cells: Cells) -> Array:
+        """Seconds after midnight; or on a stopwatch, after its start."""
+        seconds = cells.seconds
+        if self._options.clock == "m:ss":
+            return np.where(cells.two_parts, seconds / 60, seconds)
+        beyond = np.flatnonzero(cells.two_parts & (seconds > DAY) & self._notes.kept)
+        if len(beyond) > 1 and not self._options.clock:
+            raise LogError(
+                f"Is {cells.text[beyond[0]].strip()!r} in line {self._notes.lines[beyond[0]]} "
+                'in hours or in minutes? Say which with clock="h:mm" or clock="m:ss".'
+            )
+        return seconds
+
+    def arrivals(self) -> Array:
+        """NaN where there is none to be read."""
+        if "gap" in self.cells:
+            gaps = self.lengths.read(self.cells["gap"])
+            gaps[: int(self.cells["gap"].blank[0])] = 0
+            return np.where(gaps >= 0, np.cumsum(np.where(gaps >= 0, gaps, 0)), np.nan)
+        cells, column = (
+            self.cells["arrival"],
+            self.cells.get("arrival date", self.cells.get("date")),
+        )
+        times = self._clock(cells) if self.is_clock else numbers(cells, self._decimal)
+        dated = cells.date >= 0
+        if dated.any():
+            days, undated = self._days(cells), ~dated
+            times = np.where(dated & np.isnan(times), 0, times)
+        elif column and not column.blank.all():
+            days, undated = self._date_column(column), column.blank
+        else:
+            days = None
+        if days is None:
+            stopwatch = not self.is_clock or self._options.clock == "m:ss"
+            return (
+                times
+                if stopwatch
+                else midnight.without_dates(times, self._options.days, self._notes)
+            )
+        if undated.any():  # People write a date once, on the day's first row.
+            days = days[np.maximum.accumulate(np.where(undated, 0, np.arange(len(days))))]
+            self._notes.add(
+                "Without a date, so given that of the row above", undated & (times >= 0)
+            )
+        known = self._notes.kept & ~np.isnan(days + times)
+        if not known.any():
+            return days + times
+        self.first_day = float(days[known].min())
+        days -= self.first_day
+        if not self.is_clock:
+            return self._day_after_day(times, days, known)
+        times = times + DAY * days
+        if not dated.any():
+            times = midnight.under_the_shifts_date(times, self._notes)
+        return self._in_one_zone(times, cells.zone, known)
+
+    def _day_after_day(self, times: Array, days: Array, known: Mask) -> Array:
+        """Plain numbers may start afresh each day. Then the days are laid far apart."""
+        spans = pd.Series(times[known]).groupby(days[known]).agg(["min", "max"])
+        first, last = spans["min"].to_numpy(), spans["max"].to_numpy()
+        if np.all(first[1:] >= last[:-1]):
+            return times
+        stride = 10 ** np.ceil(np.log10(2 * (last.max() - first.min())))
+        self.shift, shifts = stride * days, stride * spans.index.to_numpy()
+        self.breaks = np.column_stack([(last + shifts)[:-1], (first + shifts)[1:]])
+        self._notes.add(f"The times start afresh each day, so each day is moved on by {stride:g}")
+        return np.asarray(times + self.shift)
+
+    def _in_one_zone(self, times: Array, zones: Array, known: Mask) -> Array:
+        """Opening hours follow the clock on the wall, unless that was changed during work."""
+        if np.isnan(zones[known]).all():
+            return times
+        usual = float(pd.Series(zones[known]).mode()[0])
+        zones = np.where(np.isnan(zones), usual, zones)
+        order = np.argsort((times - zones)[known])
+        changes = np.diff(zones[known][order]) != 0
+        if np.any(np.diff((times - zones)[known][order])[changes] < 4 * HOUR):
+            self._zone = usual
+            return times - zones + usual
+        self._zone = zones
+        return times
+
+    def moment(self, role: str, after: Array) -> Array:
+        """The starts or the ends. `after` tells the day of a bare time."""
+        cells = self.cells[role]
+        if not self.is_clock:
+            return numbers(cells, self._decimal) + self.shift
+        clock = self._clock(cells)
+        if self._options.clock == "m:ss":
+            return clock
+        column, dated = self.cells.get(f"{role} date"), cells.date >= 0
+        days = self._date_column(column) if column else self._days(cells)
+        dated = dated | ~np.isnan(days)
+        times = np.where(np.isnan(clock) & (cells.date >= 0), 0, clock)
+        if dated.any() and self.first_day is None:
+            dated[:] = False
+        times = np.where(dated, times + DAY * (days - (self.first_day or 0)), np.nan)
+        if not dated.all():
+            bare = midnight.following(clock, after)
+            if np.any(clock > DAY):  # 25:10 counts from the same midnight as the arrival does.
+                days_on = (after - self._clock(self.cells["arrival"])) // DAY
+                bare = np.where(clock > DAY, DAY * days_on + clock, bare)
+            times = np.where(dated, times, bare)
+        return np.asarray(times + np.nan_to_num(self._zone - cells.zone))
