@@ -25,7 +25,8 @@ SCRIPTS = VENV / ("Scripts" if os.name == "nt" else "bin")
 PYTHON = SCRIPTS / ("python.exe" if os.name == "nt" else "python")
 STATE = VENV / "qteach-state"
 UNFINISHED = "unfinished"
-FOLDERS = {"test": "tests", "benchmarks": "benchmarks"}  # The commands that are not qteach's.
+# The folder that a command needs, and that the students' copy lacks.
+FOLDERS = {"test": "tests", "benchmarks": "benchmarks", "site": "course/site"}
 
 
 def succeeds(*command: object, quiet: bool = False) -> bool:  # qteach needs Python 3.11 or newer.
@@ -144,7 +145,7 @@ def main() -> None:
         sys.exit(f"qteach needs Python 3.11 or newer, and this is Python {found}.")
     folder = FOLDERS.get("".join(sys.argv[1:2]))
     if folder and not (ROOT / folder).is_dir():
-        sys.exit(f"This copy of the course has no {folder}/. Only the full repository does.")
+        sys.exit(f"This copy of the course has no {folder}/. Only the full course does.")
     benchmarks = folder == "benchmarks"
     try:
         if not is_ready(benchmarks):

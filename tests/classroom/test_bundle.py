@@ -236,7 +236,8 @@ def test_the_copy_says_why_a_lecturers_command_does_not_work(from_a_used_course,
     for name, data in from_a_used_course.items():
         (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
         (tmp_path / name).write_bytes(data)
-    commands = ["release", "demo", "new x", "grade 4 .", f"check --hidden assignments/{EXCAVATOR}"]
+    commands = ["release", "demo", "new x", "grade 4 .", "feedback 4", "export"]
+    commands.append(f"check --hidden assignments/{EXCAVATOR}")
     # One Python for all, which finds the copy's own library in its working folder.
     each_in_turn = """import sys, qteach.cli
 for command in sys.argv[1:]:

@@ -41,6 +41,7 @@ def export(
     output: Path | None = None,
 ) -> Exported:
     """Also writes `output`, if given. A submission that was not graded has no score, not a 0."""
+    course.require_solutions("Exporting marks")
     columns = columns or Columns()
     if roster is None and columns != Columns():
         raise CourseError("To fill in a grade sheet, download it and name it with --roster FILE.")
