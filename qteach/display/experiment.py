@@ -9,7 +9,8 @@ import ipywidgets as widgets
 import numpy as np
 from traitlets import Unicode
 
-from qteach.display.theme import RED, SIZE, Picture, label, picture_bundle
+from qteach.display.screen import Screen
+from qteach.display.theme import RED, label, picture_bundle
 from qteach.models.base import format_cell
 
 Slider = tuple[float, ...] | list[Any]
@@ -28,15 +29,10 @@ class Experiment:
     def __init__(
         self, draw: Callable[..., Readout], sliders: Mapping[str, Slider], panels: int, alt: str
     ) -> None:
-        self._draw = draw
+        self.draw, self.panels = draw, panels
         self.sliders = {name: _control(name, spec) for name, spec in sliders.items()}
-        # Fixed margins: the axes stay put while a slider moves, and no time goes into layout.
-        self.figure = Picture(SIZE if panels == 1 else (9.0, SIZE[1]), layout="none")
-        self.figure.alt = alt
-        left = 0.8 / self.figure.get_figwidth()
-        margins = {"left": left, "right": 0.97, "bottom": 0.14, "top": 0.9, "wspace": 0.28}
-        self._axes = self.figure.subplots(1, panels, gridspec_kw=margins)
-        self._panels = list(self.figure.axes)
+        self._screen, self._alt = Screen(panels), alt
+        self.figure = self._screen.figure
         # Swapping an image's bytes never blanks it. Clearing an Output widget would.
         self.image = _Image(
             format="png", width=self.figure.width, layout={"max_width": "100%", "height": "auto"}
@@ -53,25 +49,23 @@ class Experiment:
 
     def redraw(self, _change: object = None) -> None:
         """Draw the figure for the present values of the sliders."""
-        self._clear(visible=True)
         values = {name: _value(control) for name, control in self.sliders.items()}
         try:
-            readout, self.problem = self._draw(self._axes, **values), None
+            readout, self.problem = self.draw(self._wipe(), **values), None
         except ValueError as error:  # Overload above all: that is a result, and not a crash.
             readout = self.problem = str(error)
-            self._clear(visible=False)
+            self._wipe()
+            for ax in self.figure.axes:
+                ax.set_visible(False)
             label(self.figure, 0.5, 0.5, textwrap.fill(readout, 70), RED, size=12, parse_math=False)
-        self.image.value = self.figure.png()
+        self.image.value = self._screen.png()
         self.image.tooltip = self.problem or self.figure.alt or self.figure.headline
         self.readout.value = _readout(readout)
 
-    def _clear(self, visible: bool) -> None:
-        for extra in [*self.figure.texts, *self.figure.legends, *self.figure.axes]:
-            if extra not in self._panels:
-                extra.remove()
-        for ax in self._panels:
-            ax.clear()
-            ax.set_visible(visible)
+    def _wipe(self) -> Any:
+        axes = self._screen.wipe()
+        self.figure.alt = self._alt
+        return axes
 
     def _repr_mimebundle_(self, **_: object) -> dict[str, Any]:
         """The live widget, and a still picture for readers without a kernel."""
