@@ -17,11 +17,12 @@ _TIMES = ["arrival", "start", "end"]
 
 
 def _write(path: Path, rows: int) -> Path:
-    """A made-up shop that never closes, with a job a minute and timestamps to the second."""
+    """A made-up shop that is open from 8 to 20, with a job a minute, timed to the second."""
     jobs = qt.sample_path(qt.MM1(arrival_rate=1, service_rate=1.25), 1.05 * rows, seed=1)
-    minutes = zip(_TIMES, (jobs.arrival, jobs.start, jobs.departure), strict=True)
-    origin = np.datetime64("2026-01-05T00:00:00")
-    columns = {name: origin + (60 * times[:rows]).astype("m8[s]") for name, times in minutes}
+    times = np.array([jobs.arrival, jobs.start, jobs.departure])
+    minutes = zip(_TIMES, times + 720 * (jobs.arrival // 720), strict=True)
+    origin = np.datetime64("2026-01-05T08:00:00")
+    columns = {name: origin + (60 * each[:rows]).astype("m8[s]") for name, each in minutes}
     pd.DataFrame(columns).to_csv(path, index_label="job")
     return path
 

@@ -236,7 +236,7 @@ def fit(
     duration_unit: Annotated[str | None, _text("Of duration and wait.", "s|min|h|day")] = None,
     date_order: Annotated[str | None, _text("For 03/04.", "dmy|mdy|ymd")] = None,
     decimal: Annotated[str | None, _text("The decimal mark.", ".|,")] = None,
-    clock: Annotated[str | None, _text("For 25:10 or 8.45.", "h:mm|m:ss|h.mm|none")] = None,
+    clock: Annotated[str | None, _text("For 25:10 or 8.45.", "h:mm|m:ss|h.mm|serial|none")] = None,
     days: Annotated[str | None, _text("Where there are no dates.", "one|several")] = None,
     during: Annotated[str | None, _text("Only these hours of the day.", "10:00-12:00")] = None,
     servers: Annotated[int | None, typer.Option(min=1, help="By default, as in the log.")] = None,

@@ -46,8 +46,8 @@ class Table:
     _read: list[list[str]]
     """All rows of a workbook; of a text, only the first ones."""
     header_row: int = 0
-    text: str | None = None
-    """None for a workbook."""
+    content: bytes | None = None
+    """The text as UTF-8, whatever its `encoding` was. None for a workbook."""
     encoding: str = "utf-8"
     separator: str = ","
     sheet: int = 0
@@ -57,6 +57,10 @@ class Table:
     def opening(self) -> list[list[str]]:
         """The first rows, among which the header is."""
         return self._read[:_SAMPLE_ROWS]
+
+    @cached_property
+    def text(self) -> str | None:
+        return None if self.content is None else self.content.decode()
 
     @cached_property
     def rows(self) -> list[list[str]]:
@@ -149,20 +153,22 @@ def _load(source: Path | IO[Any]) -> tuple[Path, bytes]:
 
 
 def _read_text(path: Path, data: bytes, spaces: bool) -> Table:
-    try:
-        text, encoding = decode(data)
-    except UnicodeError as error:
-        raise TableError(f"{path} cannot be read as a table: {error}.") from None
-    start = text[:100_000].removeprefix("\ufeff")
-    if "\0" in start[:2000] or start.startswith("%PDF"):
+    encoding = "utf-8"
+    if not data.isascii() or b"\0" in data:
+        try:
+            text, encoding = decode(data)
+        except UnicodeError as error:
+            raise TableError(f"{path} cannot be read as a table: {error}.") from None
+        data = text.replace("\0", " ").encode()  # Fixed-width exports pad with it.
+    start = data[:100_000].decode(errors="ignore").removeprefix("\ufeff")
+    if len(re.findall("[\1-\10\16-\31]", start[:2000])) > 1 or start.startswith("%PDF"):
         raise TableError(f"{path} is not a table: it is neither text nor xlsx.")
-
     declared = re.match(r'"?sep=(.)', start)
     separator = declared[1] if declared else max(",;\t|", key=lambda s: _regularity(start, s))
     if spaces and not declared and (spacing := _spacing(start, separator)):
-        text, separator = _tabbed(text, spacing), "\t"
-    rows = _split(path, text[:1_000_000], separator, _SAMPLE_ROWS)
-    return Table(path, rows, 0, text, encoding, separator)
+        data, separator = _tabbed(data.decode("utf-8-sig"), spacing).encode(), "\t"
+    rows = _split(path, data[:1_000_000].decode(errors="ignore"), separator, _SAMPLE_ROWS)
+    return Table(path, rows, 0, data, encoding, separator)
 
 
 def _regularity(text: str, separator: str) -> tuple[int, int]:

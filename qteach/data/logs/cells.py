@@ -8,6 +8,7 @@ Unlike a general date parser this guesses nothing: 03/04 keeps both of its readi
 import re
 import unicodedata
 from collections.abc import Callable
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -16,8 +17,9 @@ from numpy.typing import NDArray
 
 from qteach.data.logs.dates import DATES, Readings, readings
 from qteach.data.logs.options import DAY, HOUR, MINUTE
+from qteach.markov.arrays import Array
 
-_ZEROS = str.maketrans("123456789", "0" * 9)
+_ZEROS = bytes.maketrans(b"123456789", b"0" * 9)
 _BLANK = r"|[-–—?.:/ ]+|#?n/?a|n\.a\.|nan|nat|none|null|<na>|\\n"
 _NUMBER = r"[-+]?(?:0[0.,' ]*|[.,]0+)(?:e[-+]?0+)?"
 _CLOCK = (
@@ -36,44 +38,43 @@ _TIMES = [
 class Cells:
     """One column. Each attribute has an entry for each row."""
 
-    def __init__(self, name: str, text: list[str], *, dates: bool = False) -> None:
+    def __init__(self, name: str, encoded: NDArray[np.bytes_], *, dates: bool = False) -> None:
         """With `dates`, six or eight digits are a date, and not a number."""
-        self.name, self.text, self._dates = name, text, dates
-        size = len(text)
+        self.name, self.encoded, self._dates = name, encoded, dates
+        size = len(encoded)
         self.blank, self.is_number = np.zeros(size, bool), np.zeros(size, bool)
         self.seconds = np.full(size, np.nan)
         """The time of day, or a length of time, in seconds. 12:30 is read as hours and minutes."""
         self.two_parts = np.zeros(size, bool)
         """Where that could be minutes and seconds."""
-        self.zone = np.full(size, np.nan)
-        """Seconds ahead of UTC."""
-        self.date = np.full(size, -1)
+        self.zone: Array | None = None
+        """Seconds ahead of UTC, if any cell says."""
+        self.date = np.full(size, -1, np.int32)
         """The position in `readings`, or -1."""
         self.readings: list[Readings] = []
-        joined = "\0".join(text).lower()
-        if joined.count("\0") >= size:
-            joined = "\0".join(cell.replace("\0", " ") for cell in text).lower()
-        if not joined.isascii():
-            joined = unicodedata.normalize("NFKC", joined).replace("−", "-")
-            joined = re.sub("[\ufeff\u200b-\u200f\u202a-\u202e]", " ", joined)
-        self._digits = np.frombuffer(f"{joined}\0".encode("ascii", "replace"), np.uint8)
-        self._starts = np.append(0, np.flatnonzero(self._digits == 0)[:-1] + 1)
-        for shape, rows in _by_shape(joined.translate(_ZEROS), size):
+        for shape, rows in _by_shape(encoded):
             self._read(shape, rows)
 
-    @property
+    def text(self, row: Any) -> str:
+        """One cell."""
+        return str(self.encoded[row].decode(errors="replace").strip())
+
+    @cached_property
     def is_time(self) -> NDArray[np.bool]:
         return np.asarray(~np.isnan(self.seconds) | (self.date >= 0))
 
-    @property
+    @cached_property
     def holds_numbers(self) -> bool:
         """Whether the column is one of plain numbers, and not of times or dates."""
         return bool(self.is_number.sum() > self.is_time.sum())
 
-    def _read(self, shape: str, rows: Any) -> None:
-        # A spreadsheet writes '08:00 or ="08:00" to keep a cell as text.
-        core = re.sub(r"\s", " ", shape).strip(" '\"=")
-        begins = self._starts[rows] + len(shape) - len(shape.lstrip().lstrip(" '\"="))
+    def _read(self, shape: bytes, rows: Any) -> None:
+        plain = unicodedata.normalize("NFKC", shape.decode(errors="replace")).lower()
+        plain = re.sub(r"[\s\ufeff\u200b-\u200f\u202a-\u202e]+", " ", plain.replace("−", "-"))
+        core = plain.strip(" '\"=")  # A spreadsheet writes '08:00 or ="08:00" to keep it text.
+        places = [place for place, byte in enumerate(shape) if byte == ord("0")]
+        if core.count("0") != len(places):
+            return
         if re.fullmatch(_BLANK, core):
             self.blank[rows] = True
             return
@@ -90,11 +91,16 @@ class Cells:
             found = found or re.fullmatch(pattern, core)
         if found:
             parts = {name: part for name, part in found.groupdict().items() if part}
+            digits = self.encoded.view(np.uint8).reshape(len(self.encoded), -1)[rows]
 
             def field(name: str) -> Any:
-                value = np.zeros(len(begins), np.int64)
-                for position in range(*found.span(name))[:12] if name in parts else ():
-                    value = 10 * value + (self._digits[begins + position] - ord("0"))
+                if name not in parts:
+                    return 0
+                first = core.count("0", 0, found.start(name))
+                value = np.zeros(len(digits), np.int32)
+                for place in places[first : first + min(len(parts[name]), 9)]:
+                    value *= 10
+                    value += digits[:, place] & 0xF
                 return value
 
             if "H" in parts:
@@ -110,35 +116,52 @@ class Cells:
             hour = hour % 12 + 12 * (parts["half"] == "p")
         if {"d", "a"} & parts.keys():
             valid &= hour <= 24
-        seconds = DAY * field("days") + HOUR * hour + MINUTE * minute + second
+        seconds = 3600 * hour + 60 * minute + second
+        if "days" in parts:
+            seconds = seconds + DAY * field("days")
         if "f" in parts:  # 3:25.4 is a stopwatch's minutes and seconds.
-            fraction = field("f") / 10 ** min(len(parts["f"]), 12)
+            fraction = field("f") / 10 ** min(len(parts["f"]), 9)
             seconds = (seconds if "S" in parts else seconds / 60) + fraction
-        self.seconds[rows] = np.where(valid, seconds, np.nan)
+        self.seconds[rows] = seconds if np.all(valid) else np.where(valid, seconds, np.nan)
         self.two_parts[rows] = parts.keys() == {"H", "M"}
-        if "zone" in parts:
+        if {"zone", "zulu"} & parts.keys():
             ahead = HOUR * field("zone") + MINUTE * field("zone_minutes")
-            self.zone[rows] = -ahead if parts["sign"] == "-" else ahead
-        elif "zulu" in parts:
-            self.zone[rows] = 0
+            self.zone = np.full(len(self.blank), np.nan) if self.zone is None else self.zone
+            self.zone[rows] = -ahead if parts.get("sign") == "-" else ahead
 
     def _read_date(self, rows: Any, parts: dict[str, str], field: Callable[[str], Any]) -> None:
         names = sorted(parts.keys() & {"y", "late_year", "m", "d", "a", "b", "c"})
-        packed = sum(field(name) * 10_000**i for i, name in enumerate(names))
-        codes, distinct = pd.factorize(packed)
-        self.date[rows] = np.where(
-            np.isnan(self.seconds[rows]) & ("H" in parts), -1, len(self.readings) + codes
-        )
-        for value in distinct.tolist():
-            numbers = {name: value // 10_000**i % 10_000 for i, name in enumerate(names)}
-            self.readings.append(readings(parts, numbers))
+        sizes = [10 ** len(parts[name]) for name in names]
+        codes, distinct = pd.factorize(np.ravel_multi_index(list(map(field, names)), sizes))
+        codes += len(self.readings)
+        if "H" in parts:
+            codes[np.isnan(self.seconds[rows])] = -1
+        self.date[rows] = codes
+        for numbers in np.transpose(np.unravel_index(distinct, sizes)).tolist():
+            self.readings.append(readings(parts, dict(zip(names, numbers, strict=True))))
 
 
-def _by_shape(shapes: str, size: int) -> list[tuple[str, Any]]:
+def _by_shape(encoded: NDArray[np.bytes_]) -> list[tuple[bytes, Any]]:
     """Each distinct shape, and the rows that have it."""
-    first = shapes.partition("\0")[0]
-    if len(shapes) + 1 == size * (len(first) + 1) and f"{shapes}\0" == f"{first}\0" * size:
-        return [(first, slice(None))]
-    codes, distinct = pd.factorize(np.array(shapes.split("\0"), object))
-    groups = np.split(np.argsort(codes, kind="stable"), np.cumsum(np.bincount(codes))[:-1])
-    return list(zip(distinct, groups, strict=True))
+    if _one_shape(encoded):
+        return [(bytes(encoded[0]).translate(_ZEROS), slice(None))]
+    width = -(-encoded.itemsize // 8) * 8
+    shapes = encoded.astype(f"S{width}", copy=False).tobytes().translate(_ZEROS)
+    words = np.frombuffer(shapes, np.uint64).reshape(len(encoded), -1)
+    codes = np.zeros(len(encoded), np.int64)
+    for column in words.T:
+        part, distinct = pd.factorize(column)
+        codes = pd.factorize(codes * len(distinct) + part)[0] if len(distinct) > 1 else codes
+    small = codes.astype(np.min_scalar_type(codes.max()))  # Which NumPy sorts in linear time.
+    groups = np.split(np.argsort(small, kind="stable"), np.cumsum(np.bincount(codes))[:-1])
+    return [(words[rows[0]].tobytes().rstrip(b"\0"), rows) for rows in groups]
+
+
+def _one_shape(encoded: NDArray[np.bytes_]) -> bool:
+    """Whether each place holds only digits, or one and the same byte: the usual export."""
+    cut, width = len(encoded) % 256, encoded.itemsize
+    wide = encoded[cut:].view(np.uint8).reshape(-1, 256 * width)  # Long rows reduce faster.
+    ends = [wide.min(axis=0), wide.max(axis=0)] if len(wide) else []
+    places = np.concatenate([encoded[:cut].view(np.uint8), *ends]).reshape(-1, width)
+    low, high = places.min(axis=0), places.max(axis=0)
+    return bool(np.all((low == high) | ((low >= ord("0")) & (high <= ord("9")))))

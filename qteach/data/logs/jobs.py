@@ -37,9 +37,10 @@ class Outcomes:
     values: list[str]
 
     @classmethod
-    def of(cls, name: str, text: list[str]) -> "Outcomes":
-        codes, values = pd.factorize(np.array(text, object))
-        return cls(name, codes, [key(value).removesuffix(".0") for value in values])
+    def of(cls, name: str, encoded: NDArray[np.bytes_]) -> "Outcomes":
+        codes, values = pd.factorize(encoded.astype(object))
+        texts = (key(value.decode(errors="replace")).removesuffix(".0") for value in values)
+        return cls(name, codes, list(texts))
 
     def among(self, wanted: frozenset[str], argument: str) -> Mask:
         """The rows with one of these values. If none has, it is more likely a typing error."""
@@ -69,8 +70,8 @@ class Outcomes:
 
 def read_jobs(timeline: Timeline, arrival: Array, said: tuple[Mask, Mask], notes: Notes) -> Jobs:
     """`said` has the rows whose outcome is that they gave up, and those where it is not."""
-    cells, unknown = timeline.cells, np.full(len(arrival), np.nan)
-    values = {role: unknown.copy() for role in ("duration", "wait", "start", "end")}
+    cells, unknown = timeline.cells, np.broadcast_to(np.nan, len(arrival))
+    values = dict.fromkeys(("duration", "wait", "start", "end"), unknown)
     if "duration" in cells:
         values["duration"] = timeline.lengths.read(cells["duration"], arrival)
     if "wait" in cells:
@@ -84,23 +85,25 @@ def read_jobs(timeline: Timeline, arrival: Array, said: tuple[Mask, Mask], notes
     for role in [role for role in values if role in cells]:
         odd = np.isnan(values[role]) & ~cells[role].blank & notes.kept
         for row in np.flatnonzero(odd):
-            left[row] |= bool(re.search(_GAVE_UP, key(cells[role].text[row])))
-            odd[row] = not left[row] and cells[role].text[row].strip() != "0"
+            left[row] |= bool(re.search(_GAVE_UP, key(cells[role].text(row))))
+            odd[row] = not left[row] and cells[role].text(row) != "0"
         notes.add(f"With an unreadable time in {cells[role].name!r}", odd)
         unreadable |= odd
     _clear_placeholders(timeline, arrival, values, notes)
 
-    start = np.where(np.isnan(values["start"]), arrival + values["wait"], values["start"])
+    start = _filled(values["start"], arrival, values["wait"])
     if not {"start", "wait"} & cells.keys():
         start = values["end"] - values["duration"]
-    end = np.where(np.isnan(values["end"]), start + values["duration"], values["end"])
-    service = np.where(np.isnan(values["duration"]), end - start, values["duration"])
+    end = _filled(values["end"], start, values["duration"])
+    service = end - start
+    np.copyto(service, values["duration"], where=~np.isnan(values["duration"]))
     if {"start", "wait", "duration"} & cells.keys():
         begun = ~np.isnan(values["start"] if "start" in cells else service)
         left |= ~begun & np.isnan(service) & ~served & ~unreadable
     if "start" not in cells:
         end = np.where(np.isnan(end) & left, start, end)
-    wait = np.where(left, np.fmin(start, end), start) - arrival
+    wait = start - arrival
+    wait[left] = np.fmin(wait[left], end[left] - arrival[left])
     notes.add("Gave up, so counted as arrivals but not as services", left)
     service[left] = np.nan
     if {"start", "end"} <= cells.keys() or "duration" in cells:
@@ -108,6 +111,12 @@ def read_jobs(timeline: Timeline, arrival: Array, said: tuple[Mask, Mask], notes
     if timeline.is_clock and "end" in cells and not cells["end"].readings:
         notes.add("Running past midnight", (end // DAY > arrival // DAY) & ~np.isnan(service))
     return _consistent(Jobs(arrival, wait, service, left), timeline.is_clock, notes)
+
+
+def _filled(moments: Array, before: Array, length: Array) -> Array:
+    """Where a moment is missing, it is `length` after the one before."""
+    missing = np.isnan(moments)
+    return np.where(missing, before + length, moments) if missing.any() else moments
 
 
 def _clear_placeholders(
@@ -130,16 +139,17 @@ def _clear_placeholders(
             zero = zero & (both | (since < -5 * MINUTE) | (since > longest))
         values[role][zero] = np.nan
         cleared |= zero
-    values["duration"][cleared & (values["duration"] == 0)] = np.nan
+    if "duration" in timeline.cells:
+        values["duration"][cleared & (values["duration"] == 0)] = np.nan
     notes.add("With a time of zero, taken to mean that it did not happen", cleared)
 
 
 def _consistent(jobs: Jobs, is_clock: bool, notes: Notes) -> Jobs:
     """Two clocks may disagree a little. Anything more is a slip, and its times are not used."""
     wait, service = jobs.wait, jobs.service
-    sound = service[notes.kept & (service >= 0)]
-    slack = max(sound.mean() if len(sound) else 0, 2 * MINUTE * is_clock)
-    rounding = 1e-12 * np.abs(jobs.arrival)
+    sound = notes.kept & (service >= 0)
+    slack = max(service.mean(where=sound) if sound.any() else 0, 2 * MINUTE * is_clock)
+    rounding = 1e-12 * jobs.arrival.max(where=notes.kept, initial=0)
     slips = {
         "end before they start": service < -rounding,
         "start long before they arrive": wait < -slack,
@@ -152,4 +162,5 @@ def _consistent(jobs: Jobs, is_clock: bool, notes: Notes) -> Jobs:
     wait[slips["start long before they arrive"]] = np.nan
     service[np.logical_or(*slips.values())] = np.nan
     notes.add("Starting just before they arrive, so given a wait of 0", wait < -rounding)
-    return Jobs(jobs.arrival, np.maximum(wait, 0), np.maximum(service, 0), jobs.gave_up)
+    wait[wait < 0] = service[service < 0] = 0
+    return jobs

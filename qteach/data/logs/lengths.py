@@ -44,7 +44,7 @@ class Lengths:
             unit = unit or self._assume("h", cells, seconds, arrivals)
             seconds = np.where(cells.two_parts & (unit != "h"), seconds / 60, seconds)
         for row in np.flatnonzero(np.isnan(seconds) & ~cells.blank & ~cells.is_number):
-            spelled = re.sub(r"(?<=\d),(?=\d)", ".", cells.text[row].strip())
+            spelled = re.sub(r"(?<=\d),(?=\d)", ".", cells.text(row))
             if re.fullmatch(r"(?i)(pt)?(\d[\d.]* ?[a-z]+ ?){1,4}", spelled):
                 seconds[row] = pd.to_timedelta(spelled, errors="coerce").total_seconds()
         if self.unit is None and not np.isnan(seconds).all():

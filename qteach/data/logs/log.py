@@ -7,12 +7,14 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from qteach.data.logs import rates
 from qteach.data.logs.jobs import Jobs
 from qteach.data.logs.notes import LogError, Note
 from qteach.data.logs.opening import Opening, by_the_sign
 from qteach.data.logs.options import DAY, parse_hours
+from qteach.data.logs.sheet import Sheet
 from qteach.data.logs.summary import summary
 from qteach.markov.arrays import Array
 from qteach.models.arguments import probability
@@ -39,12 +41,13 @@ class Log:
     """The length of one `unit` in the times of `jobs`."""
     is_clock: bool
     stop_clock: bool
-    columns: dict[str, str]
+    columns: dict[str, int]
     """The column that was taken for each role."""
     notes: list[Note]
     """All that was dropped, mended or assumed, each with its `why`, `count` and `lines`."""
-    others: Any
-    """The columns that hold no times."""
+    sheet: Sheet
+    positions: NDArray[np.intp]
+    """The row of each job in `sheet`."""
 
     def __len__(self) -> int:
         return len(self.jobs.arrival)
@@ -69,27 +72,36 @@ class Log:
         }
         own = pd.DataFrame(times) / self.scale
         own["gave_up"] = jobs.gave_up
-        others = self.others.rename(columns={name: f"{name} (file)" for name in own})
-        whole = pd.concat([own, others.reset_index(drop=True)], axis=1)
-        return whole.set_axis(self.others.index.rename("line"))
+        used = {position for role, position in self.columns.items() if role != "outcome"}
+        unused = [i for i in range(len(self.sheet.header)) if i not in used]
+        others = self.sheet.frame(unused, self.positions)
+        whole = pd.concat([own, others.rename(columns={n: f"{n} (file)" for n in own})], axis=1)
+        return whole.set_axis(pd.Index(self.sheet.lines[self.positions], name="line"))
 
     @cached_property
-    def counted(self) -> Array:
-        """The arrivals in the opening hours, but for one that only marks a fresh beginning.
+    def _open_arrivals(self) -> tuple[Array, Array]:
+        """The arrivals in the opening hours, and the open time between them.
 
-        The rate counts the gaps between arrivals, so a gap that is all closed must not count.
+        The rate counts gaps, so one that is all closed must not count: it only marks a new day.
         """
         arrivals = self.jobs.arrival[~self.opening.is_closed(self.jobs.arrival)]
-        all_closed = (np.diff(self.opening.time(arrivals)) < 1e-9 * np.diff(arrivals)).astype(bool)
-        return np.asarray(np.delete(arrivals, np.flatnonzero(all_closed) + 1))
+        gaps = np.diff(self.opening.time(arrivals))
+        rounding = 1e-13 * np.abs(arrivals[-1:])
+        short = np.flatnonzero(gaps < rounding)
+        closed = short[arrivals[short + 1] - arrivals[short] > rounding]
+        return np.delete(arrivals, closed + 1), np.delete(gaps, closed)
+
+    @property
+    def counted(self) -> Array:
+        """The arrivals that the rate counts, in the times of `jobs`."""
+        return self._open_arrivals[0]
 
     @cached_property
     def gaps(self) -> Array:
         """The open time from each arrival to the next."""
-        gaps = np.diff(self.opening.time(self.counted)) / self.scale
-        if not gaps.any():
+        if not self._open_arrivals[1].any():
             raise LogError("A rate needs arrivals at two different moments in the opening hours.")
-        return np.maximum(gaps, 0)
+        return np.maximum(self._open_arrivals[1], 0) / self.scale
 
     @cached_property
     def services(self) -> Array:
@@ -230,7 +242,7 @@ class Log:
             self,
             jobs=Jobs(jobs.arrival[rows], jobs.wait[rows], jobs.service[rows], jobs.gave_up[rows]),
             opening=self.opening.also_closed(window.closed),
-            others=self.others[rows],
+            positions=self.positions[rows],
             notes=[*self.notes, Note(f"Only the arrivals in the hours {hours} are used")],
         )
 

@@ -1,25 +1,30 @@
 """Plain numbers, written with a decimal point or a decimal comma."""
 
 import re
+import unicodedata
 from collections.abc import Sequence
 
 import numpy as np
 
 from qteach.data.logs.cells import Cells
 from qteach.data.logs.notes import LogError, Notes
+from qteach.data.logs.options import DAY
 from qteach.markov.arrays import Array
 
-_SPACE = re.compile(r"[^-+\d.,eE\n]")
+_SPACE = re.compile(r"[^-+\d.,eE\0]")
 _CLOCK = re.compile(
     r"(?P<hour>[01]?\d|2[0-4])"
     r"(?:[.,](?P<minutes>[0-5]\d?)(?:\.(?P<seconds>\d\d))?|(?P<run_on>[0-5]\d))?"
 )
+SPREADSHEET_EPOCH = 25_569  # 1 January 1970, as a spreadsheet counts days.
 
 
 def _written(cells: Cells) -> str:
     """The column's numbers, one to a line, without the spaces that group their digits."""
-    chosen = np.array(cells.text, object)[cells.is_number]
-    return _SPACE.sub("", "\0".join(chosen).replace("\n", "").replace("\0", "\n").replace("−", "-"))
+    chosen = b"\0".join(cells.encoded[cells.is_number].tolist()).decode(errors="replace")
+    return _SPACE.sub("", unicodedata.normalize("NFKC", chosen).replace("−", "-")).replace(
+        "\0", "\n"
+    )
 
 
 def decimal_mark(columns: Sequence[Cells], separator: str, notes: Notes) -> str:
@@ -42,16 +47,16 @@ def decimal_mark(columns: Sequence[Cells], separator: str, notes: Notes) -> str:
     if proven or odd not in text:
         return proven[0] if proven else usual
     cells = next(cells for cells in columns if odd in _written(cells))
-    row = next(i for i in np.flatnonzero(cells.is_number) if odd in cells.text[i])
+    row = next(i for i in np.flatnonzero(cells.is_number) if odd in cells.text(i))
     raise LogError(
-        f"Does {cells.text[row].strip()!r} in line {notes.lines[row]} have decimals or thousands? "
+        f"Does {cells.text(row)!r} in line {notes.lines[row]} have decimals or thousands? "
         'Give the decimal mark with decimal="." or decimal=",".'
     )
 
 
 def numbers(cells: Cells, decimal: str) -> Array:
     """NaN where a cell is no number."""
-    values, text = np.full(len(cells.text), np.nan), _written(cells)
+    values, text = np.full(len(cells.encoded), np.nan), _written(cells)
     thousands = {".": ",", ",": "."}.get(decimal)
     if thousands and thousands in text:
         text = re.sub(rf"(?<=\d)\{thousands}(?=\d{{3}}(?!\d))", "", text).replace(thousands, "?")
@@ -85,3 +90,22 @@ def as_clock_time(cell: str) -> str:
         return cell
     minutes = (found["minutes"] or found["run_on"] or "").ljust(2, "0")
     return ":".join(filter(None, [found["hour"], minutes, found["seconds"]]))
+
+
+def look_like_serial_dates(values: Array) -> bool:
+    """Whether these could be a spreadsheet's days, from 1990 to 2050, with times as fractions."""
+    known = values[~np.isnan(values)]
+    in_range = len(known) > 0 and known.min() > 32_874 and known.max() < 54_789
+    return bool(in_range and np.ptp(known) < 2_000 and np.any(known % 1))
+
+
+def as_timestamp(cell: str) -> str:
+    """The moment that a spreadsheet's number stands for.
+
+    >>> as_timestamp("46097,375")
+    '2026-03-16T09:00:00'
+    """
+    days = _number(cell.replace(",", "."))
+    if not SPREADSHEET_EPOCH < days < 1e5:
+        return cell
+    return str(np.datetime64(round(DAY * (days - SPREADSHEET_EPOCH)), "s"))

@@ -50,9 +50,9 @@ class Opening:
 
     def is_closed(self, moments: Array) -> Mask:
         """The very moments of closing and opening count as open."""
-        edges = self.closed.ravel()
-        before, up_to = np.searchsorted(edges, moments), np.searchsorted(edges, moments, "right")
-        return np.asarray((before % 2 == 1) & (before == up_to))
+        edges = self.closed.flatten()
+        edges[::2] = np.nextafter(edges[::2], np.inf)
+        return np.asarray(np.searchsorted(edges, moments, "right") & 1, bool)
 
 
 NEVER_CLOSED = Opening(np.empty((0, 2)))
@@ -62,7 +62,7 @@ def by_the_clock(arrivals: Array, end: float) -> Opening:
     """Worked out from sorted arrivals, in seconds since a midnight, for the time until `end`."""
     opening = NEVER_CLOSED
     if np.ptp(arrivals) > DAY:
-        hour = (arrivals % DAY // HOUR).astype(int)
+        hour = (arrivals / HOUR).astype(np.int32) % 24
         counts = np.bincount(hour)
         arrivals = arrivals[counts[hour] >= _STRAYS * counts[hour].mean()]
         opening = _recurring(opening, arrivals, DAY, end)
@@ -84,9 +84,7 @@ def by_the_sign(hours: Hours, arrivals: Array, end: float) -> Opening:
 
 def by_the_numbers(arrivals: Array) -> Opening:
     """Without a clock, only pauses that stand well apart from all others can be told."""
-    moments = np.unique(arrivals)
-    long = _unlikely(np.diff(moments), 0, apart=3)
-    return NEVER_CLOSED.also_closed(np.column_stack([moments[:-1], moments[1:]])[long])
+    return NEVER_CLOSED.also_closed(_unlikely(NEVER_CLOSED, arrivals, 0, apart=3))
 
 
 def _long_pauses(opening: Opening, arrivals: Array, end: float) -> Array:
@@ -94,33 +92,40 @@ def _long_pauses(opening: Opening, arrivals: Array, end: float) -> Array:
     weekly = opening
     if np.ptp(arrivals) > _WEEK:
         weekly = _recurring(opening, arrivals, _WEEK, end)
-    moments = np.unique(arrivals)
-    long = _unlikely(np.diff(weekly.time(moments)), _SHORTEST, apart=2, or_means=30)
-    return weekly.also_closed(np.column_stack([moments[:-1], moments[1:]])[long]).closed
+    return weekly.also_closed(_unlikely(weekly, arrivals, _SHORTEST, apart=2, or_means=30)).closed
 
 
 def _recurring(opening: Opening, arrivals: Array, period: float, end: float) -> Opening:
     first = arrivals[0]
-    moments = np.append(first + np.unique((arrivals - first) % period), first + period)
-    long = _unlikely(np.diff(opening.time(moments)), _SHORTEST, apart=1)
-    stretches = np.column_stack([moments[:-1], moments[1:]])[long]
+    seconds = (arrivals - first).astype(int)
+    if len(seconds) > DAY and np.array_equal(first + seconds, arrivals):  # Quicker than sorting.
+        folded = np.flatnonzero(np.bincount(seconds % int(period))).astype(float)
+    else:
+        folded = np.sort((arrivals - first) % period)
+    stretches = _unlikely(opening, first + np.append(folded, period), _SHORTEST, apart=1)
     repeats = period * np.arange(-1, (end - first) // period + 1)
     return opening.also_closed(repeats[:, None, None] + stretches)
 
 
-def _unlikely(pauses: Array, shortest: float, apart: float, or_means: float = np.inf) -> Mask:
-    """The pauses that a Poisson stream would not leave.
+def _unlikely(
+    opening: Opening, moments: Array, shortest: float, apart: float, or_means: float = np.inf
+) -> Array:
+    """The pauses between these sorted moments that a Poisson stream would not leave.
 
     The longest of m pauses takes a share s of their total with a chance of at most m (1 − s)ᵐ⁻¹.
     It must also be `apart` times the next longest, or else `or_means` times their mean, because
     arrivals in bursts leave longer pauses than a Poisson stream does.
     """
-    ordered = np.sort(pauses[pauses > 0])
-    if len(ordered) < 3:
-        return np.zeros(len(pauses), bool)
-    rank = np.arange(len(ordered) // 2, len(ordered))  # The number of shorter ones.
-    pause, shorter = ordered[rank], np.cumsum(ordered)[rank - 1]
-    unlikely = np.log(rank + 1) - rank * np.log1p(pause / shorter) < np.log(_CHANCE)
-    alone = (pause >= apart * ordered[rank - 1]) | (pause >= or_means * shorter / rank)
-    closed = pause[unlikely & alone & (pause >= shortest)]
-    return np.asarray(pauses >= closed.min(initial=np.inf))
+    pauses = np.diff(opening.time(moments))
+    count = np.count_nonzero(pauses > 1e-6 * shortest)
+    ordered = np.sort(pauses[pauses > shortest / apart / 2])[::-1][: count // 2]
+    rank = count - 1 - np.arange(len(ordered))  # The number of shorter ones.
+    shorter = np.maximum(pauses.sum() - np.cumsum(ordered), 1e-9 * ordered)
+    below = np.max(pauses, where=pauses < ordered.min(initial=np.inf), initial=0)
+    unlikely = np.log(rank + 1) - rank * np.log1p(ordered / shorter) < np.log(_CHANCE)
+    alone = (ordered >= apart * np.append(ordered, below)[1:]) | (
+        ordered >= or_means * shorter / rank
+    )
+    closed = ordered[unlikely & alone & (ordered >= shortest)]
+    long = np.flatnonzero(pauses >= closed.min(initial=np.inf))
+    return np.column_stack([moments[long], moments[long + 1]])

@@ -18,7 +18,7 @@ UNITS = {word: unit for unit, words in _UNIT_WORDS.items() for word in words.spl
 _CHOICES = {
     "date_order": ("dmy", "mdy", "ymd"),
     "decimal": (".", ","),
-    "clock": ("h:mm", "m:ss", "h.mm", "none"),
+    "clock": ("h:mm", "m:ss", "h.mm", "serial", "none"),
     "days": ("one", "several"),
 }
 ALWAYS = "always"

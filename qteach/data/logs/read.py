@@ -74,7 +74,8 @@ def read_log(
     date_order, decimal
         "dmy", "mdy" or "ymd"; and "." or ",".
     clock
-        "h:mm" or "m:ss" for times such as 25:10; "h.mm" or "none" for numbers such as 8.45.
+        "h:mm" or "m:ss" for times such as 25:10; "h.mm" for 8.45 or 845; "serial" for a
+        spreadsheet's 46097.375; "none" for numbers that only look like those.
     days
         "one" or "several", where there are no dates and the times start over.
 
@@ -101,23 +102,26 @@ def read_log(
     named = {role: str(name) for role, name in given.items() if name is not None}
     table = read_sheet(source, named, sheet)
     columns = choose(table.header, named)
-    if table.frame.empty:
+    if not len(table.lines):
         raise LogError("The log has a header, but no rows.")
-    notes = Notes(table.frame.index.to_numpy(), np.ones(len(table.frame), bool))
+    notes = Notes(table.lines, np.ones(len(table.lines), bool))
     timeline = Timeline(table, columns, options, notes)
     outcomes = _outcomes(table, columns, needed=gave_up is not None or skip is not None)
     _leave_out_clutter(table, timeline, notes)
     notes.leave_out("as skip= asks", outcomes.among(words("skip", skip), "skip"))
     arrivals = _arrivals(timeline, notes)
-    _find_repeats(table, arrivals, unique, notes)
+    order = np.flatnonzero(notes.kept)
+    order = order[np.argsort(arrivals[order], kind="stable")]
+    same = np.diff(arrivals[order]) == 0
+    ties = np.append(same, False) | np.append(False, same)
+    _find_repeats(table, order[ties], unique, notes)
     said = outcomes.gave_up(words("gave_up", gave_up), notes)
     jobs = read_jobs(timeline, arrivals, said, notes)
 
-    rows = np.flatnonzero(notes.kept)
     # Jobs that arrive in the same minute are put in the order in which they started.
-    rows = rows[
-        np.lexsort([np.nan_to_num(each[rows]) for each in (jobs.service, jobs.wait, arrivals)])
-    ]
+    keys = [np.nan_to_num(each[order[ties]]) for each in (jobs.service, jobs.wait, arrivals)]
+    order[ties] = order[ties][np.lexsort(keys)]
+    rows = order[notes.kept[order]]
     jobs = Jobs(arrivals[rows], jobs.wait[rows], jobs.service[rows], jobs.gave_up[rows])
     notes = Notes(notes.lines[rows], np.ones(len(rows), bool), notes.found)
     shop = _opening(timeline, jobs, hours)
@@ -126,7 +130,6 @@ def read_log(
         jobs = _overnight(jobs, shop, stop_clock, notes)
     native = timeline.lengths.unit
     unit = options.unit or ("min" if timeline.is_clock else native)
-    others = [i for i in range(len(table.header)) if i not in columns.values()]
     return Log(
         jobs=jobs,
         opening=shop,
@@ -134,27 +137,27 @@ def read_log(
         scale=SECONDS[unit] / SECONDS[native] if unit and native else 1.0,
         is_clock=timeline.is_clock,
         stop_clock=bool(stop_clock),
-        columns={role: table.header[position] for role, position in columns.items()},
+        columns=columns,
         notes=notes.found,
-        others=table.frame.iloc[rows, others].set_axis([table.header[i] for i in others], axis=1),
+        sheet=table,
+        positions=rows,
     )
 
 
 def _outcomes(table: Sheet, columns: Mapping[str, int], needed: bool) -> Outcomes:
     if "outcome" in columns:
-        return Outcomes.of(table.header[columns["outcome"]], table.text(columns["outcome"]))
+        return Outcomes.of(table.header[columns["outcome"]], table.encoded(columns["outcome"]))
     if needed:
         raise LogError("gave_up= and skip= look at one column. Name it with outcome=.")
-    return Outcomes("", np.zeros(len(table.frame), int), [""])
+    return Outcomes("", np.zeros(len(table.lines), int), [""])
 
 
 def _leave_out_clutter(table: Sheet, timeline: Timeline, notes: Notes) -> None:
     """Empty rows, totals, and rows whose cells may have shifted."""
 
     def where(rows: Any, test: Any) -> Mask:
-        found = np.zeros(len(table.frame), bool)
-        cells = table.frame.iloc[rows].astype(object).fillna("").astype(str).to_numpy()
-        found[rows] = [test(row) for row in cells]
+        found = np.zeros(len(table.lines), bool)
+        found[rows] = [test(row) for row in table.rows(rows)]
         return found
 
     blank = np.logical_and.reduce([cells.blank for cells in timeline.cells.values()])
@@ -171,7 +174,7 @@ def _arrivals(timeline: Timeline, notes: Notes) -> Array:
     lost = np.flatnonzero(np.isnan(arrivals) & notes.kept)
     if len(lost) > np.count_nonzero(notes.kept) / 2:
         date = timeline.cells.get("arrival date", timeline.cells.get("date"))
-        example = " ".join(each.text[lost[0]].strip() for each in (date, cells) if each)
+        example = " ".join(each.text(lost[0]) for each in (date, cells) if each)
         raise LogError(
             f"Most arrivals cannot be read, as {example!r:.60} in line {notes.lines[lost[0]]}. "
             "Write them as 12.5, 8:05 or 2026-03-02 08:05, or name another column with arrival=."
@@ -182,10 +185,12 @@ def _arrivals(timeline: Timeline, notes: Notes) -> Array:
     return arrivals
 
 
-def _find_repeats(table: Sheet, arrivals: Array, unique: bool, notes: Notes) -> None:
+def _find_repeats(table: Sheet, rows: Any, unique: bool, notes: Notes) -> None:
     """Without ids two equal rows may be two jobs, so they stay unless the user says otherwise."""
-    repeats = pd.Series(arrivals).duplicated(keep=False).to_numpy() & notes.kept
-    repeats[repeats] = table.frame[repeats].astype(str).duplicated().to_numpy()
+    repeats, rows = np.zeros(len(notes.kept), bool), np.sort(rows)
+    for position in range(len(table.header)):  # Most that share an arrival differ in the next cell.
+        rows = rows[pd.Series(table.text(position, rows), dtype=object).duplicated(keep=False)]
+    repeats[rows] = pd.Series(table.rows(rows), dtype=object).duplicated().to_numpy()
     if unique:
         notes.leave_out("as exact repeats", repeats)
     else:
@@ -199,22 +204,25 @@ def _opening(timeline: Timeline, jobs: Jobs, hours: str | None) -> opening.Openi
         if hours is not None:
             raise LogError("The times are plain numbers, so hours= has no clock to go by.")
         return opening.by_the_numbers(jobs.arrival)
-    ends = jobs.arrival + np.nan_to_num(jobs.wait) + np.nan_to_num(jobs.service)
+    longest = sum(np.fmax.reduce(times, initial=0) for times in (jobs.wait, jobs.service))
+    end = jobs.arrival[-1] + longest + 7 * DAY
     if hours is None:
-        return opening.by_the_clock(jobs.arrival, ends.max() + 7 * DAY)
-    return opening.by_the_sign(parse_hours(hours), jobs.arrival, ends.max() + 7 * DAY)
+        return opening.by_the_clock(jobs.arrival, end)
+    return opening.by_the_sign(parse_hours(hours), jobs.arrival, end)
 
 
 def _overnight(jobs: Jobs, shop: opening.Opening, stop_clock: bool, notes: Notes) -> Jobs:
     """Waits and services that last through a closed stretch."""
-    start = jobs.arrival + np.nan_to_num(jobs.wait)
-    end = start + np.nan_to_num(jobs.service)
+    start = jobs.arrival + np.fmax(jobs.wait, 0)
+    end = start + np.fmax(jobs.service, 0)
     if stop_clock:
         wait = shop.time(start) - shop.time(jobs.arrival)
         service = shop.time(end) - shop.time(start)
         lost = shop.is_closed(start) | shop.is_closed(end)
         notes.add("Starting or ending while the clock is stopped", lost & ~jobs.gave_up)
         return replace(jobs, wait=wait + 0 * jobs.wait, service=service + 0 * jobs.service)
-    closed = end - jobs.arrival - (shop.time(end) - shop.time(jobs.arrival))
-    notes.add("Lasting through a night, counted in full unless stop_clock=True", closed > DAY / 4)
+    long = end - jobs.arrival > DAY / 4
+    came, left = jobs.arrival[long], end[long]
+    long[long] = left - came - (shop.time(left) - shop.time(came)) > DAY / 4
+    notes.add("Lasting through a night, counted in full unless stop_clock=True", long)
     return jobs

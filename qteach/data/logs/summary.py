@@ -17,7 +17,8 @@ if TYPE_CHECKING:
 def summary(log: "Log") -> tuple[str, list[tuple[str, str]], list[str]]:
     """A heading, the estimates, and how the file was read."""
     rows, unit = [], log.unit or "unit of time"
-    remarks = [f"Columns: {', '.join(f'{role} = {name!r}' for role, name in log.columns.items())}."]
+    names = (f"{role} = {log.sheet.header[i]!r}" for role, i in log.columns.items())
+    remarks = [f"Columns: {', '.join(names)}."]
     try:
         for name, estimate in log.estimates().items():
             per = f"per {unit}" if name.endswith("rate") else log.unit or ""

@@ -6,19 +6,18 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from qteach.data.logs import midnight
+from qteach.data.logs import midnight, numbers
 from qteach.data.logs.cells import Cells
 from qteach.data.logs.columns import DURATIONS, MOMENTS, unit_of
 from qteach.data.logs.dates import choose_order, day_of
 from qteach.data.logs.lengths import Lengths
 from qteach.data.logs.notes import LogError, Mask, Notes
-from qteach.data.logs.numbers import as_clock_time, decimal_mark, look_like_clock_times, numbers
 from qteach.data.logs.options import DAY, HOUR, Options
-from qteach.data.logs.sheet import Sheet
+from qteach.data.logs.sheet import Sheet, encode
 from qteach.markov.arrays import Array
 
 _WEEKDAYS = ["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
-_SPREADSHEET_EPOCH = 25_569  # 1 January 1970, as a spreadsheet counts days.
+_RESPELLINGS = {"h.mm": numbers.as_clock_time, "serial": numbers.as_timestamp}
 
 
 class Timeline:
@@ -49,10 +48,13 @@ class Timeline:
         self._sort_out_kinds()
 
     def _cells(self, role: str, position: int) -> Cells:
-        text = self._sheet.text(position)
-        if self._options.clock == "h.mm" and role in MOMENTS:
-            text = list(map(as_clock_time, text))
-        return Cells(self._sheet.header[position], text, dates=role.endswith("date"))
+        if self._options.clock in _RESPELLINGS and role in MOMENTS:
+            encoded = encode(
+                list(map(_RESPELLINGS[self._options.clock], self._sheet.text(position)))
+            )
+        else:
+            encoded = self._sheet.encoded(position)
+        return Cells(self._sheet.header[position], encoded, dates=role.endswith("date"))
 
     def _sort_out_kinds(self) -> None:
         """Numbers beside clock times can only be lengths of time."""
@@ -64,16 +66,25 @@ class Timeline:
             elif cells and not self.is_clock and cells.is_time.any() and not cells.holds_numbers:
                 raise LogError(f"{cells.name!r} holds clock times, but the arrivals are numbers.")
         moments = [self.cells[role] for role in MOMENTS if role in self.cells]
-        if not (self.is_clock or self._options.clock) and look_like_clock_times(moments):
+        if self.is_clock or self._options.clock or not moments:
+            return
+        if numbers.look_like_clock_times(moments):
             raise LogError(
                 f"The numbers in {moments[0].name!r} never end in 60 to 99. Are they times of day? "
                 'Say so with clock="h.mm" or clock="none".'
+            )
+        if not self.unit and numbers.look_like_serial_dates(numbers.numbers(moments[0], "both")):
+            raise LogError(
+                f"Are the numbers in {moments[0].name!r} a spreadsheet's dates and times? "
+                'Say so with clock="serial" or clock="none".'
             )
 
     @cached_property
     def _decimal(self) -> str:
         numeric = [cells for cells in self.cells.values() if cells.holds_numbers]
-        return self._options.decimal or decimal_mark(numeric, self._sheet.separator, self._notes)
+        return self._options.decimal or numbers.decimal_mark(
+            numeric, self._sheet.separator, self._notes
+        )
 
     @cached_property
     def lengths(self) -> Lengths:
@@ -87,7 +98,7 @@ class Timeline:
                 return [""] * len(cells.readings)
             found = dict(zip(*np.unique(cells.date, return_index=True), strict=True))
             rows = (found.get(code, 0) for code in range(len(cells.readings)))
-            return [f"{cells.text[row].strip()!r} in line {self._notes.lines[row]}" for row in rows]
+            return [f"{cells.text(row)!r} in line {self._notes.lines[row]}" for row in rows]
 
         return self._options.date_order or choose_order(
             pair
@@ -97,17 +108,18 @@ class Timeline:
         )
 
     def _days(self, cells: Cells) -> Array:
-        days = [day_of(date, self._date_order) for date in cells.readings]
+        order = self._date_order
+        days = [day_of(date, order) for date in cells.readings]
         return np.asarray(np.array([*days, np.nan])[cells.date])
 
     def _date_column(self, cells: Cells) -> Array:
         """Dates, numbers of days, or the names of one week's days."""
         if cells.holds_numbers:
-            days = np.floor(numbers(cells, "both"))
-            return days - (_SPREADSHEET_EPOCH if np.nanmin(days) > 20_000 else 0)
+            days = np.floor(numbers.numbers(cells, "both"))
+            return days - (numbers.SPREADSHEET_EPOCH if np.nanmin(days) > 20_000 else 0)
         if cells.is_time.any() or cells.blank.all():
             return self._days(cells)
-        names = pd.Series(cells.text).str.strip().str.lower().str[:3]
+        names = pd.Series([cells.text(row).lower()[:3] for row in range(len(cells.blank))])
         days = names.map({name: i for i, name in enumerate(_WEEKDAYS)}).to_numpy(float)
         named = days[~np.isnan(days)]
         if len(set(named)) < 1 + np.count_nonzero(np.diff(named)) < len(named) / 3:
@@ -122,7 +134,7 @@ class Timeline:
         beyond = np.flatnonzero(cells.two_parts & (seconds > DAY) & self._notes.kept)
         if len(beyond) > 1 and not self._options.clock:
             raise LogError(
-                f"Is {cells.text[beyond[0]].strip()!r} in line {self._notes.lines[beyond[0]]} "
+                f"Is {cells.text(beyond[0])!r} in line {self._notes.lines[beyond[0]]} "
                 'in hours or in minutes? Say which with clock="h:mm" or clock="m:ss".'
             )
         return seconds
@@ -137,11 +149,11 @@ class Timeline:
             self.cells["arrival"],
             self.cells.get("arrival date", self.cells.get("date")),
         )
-        times = self._clock(cells) if self.is_clock else numbers(cells, self._decimal)
+        times = self._clock(cells) if self.is_clock else numbers.numbers(cells, self._decimal)
         dated = cells.date >= 0
         if dated.any():
             days, undated = self._days(cells), ~dated
-            times = np.where(dated & np.isnan(times), 0, times)
+            times = _midnight_if_bare(times, cells)
         elif column and not column.blank.all():
             days, undated = self._date_column(column), column.blank
         else:
@@ -182,9 +194,9 @@ class Timeline:
         self._notes.add(f"The times start afresh each day, so each day is moved on by {stride:g}")
         return np.asarray(times + self.shift)
 
-    def _in_one_zone(self, times: Array, zones: Array, known: Mask) -> Array:
+    def _in_one_zone(self, times: Array, zones: Array | None, known: Mask) -> Array:
         """Opening hours follow the clock on the wall, unless that was changed during work."""
-        if np.isnan(zones[known]).all():
+        if zones is None or np.isnan(zones[known]).all():
             return times
         usual = float(pd.Series(zones[known]).mode()[0])
         zones = np.where(np.isnan(zones), usual, zones)
@@ -200,21 +212,26 @@ class Timeline:
         """The starts or the ends. `after` tells the day of a bare time."""
         cells = self.cells[role]
         if not self.is_clock:
-            return numbers(cells, self._decimal) + self.shift
+            return numbers.numbers(cells, self._decimal) + self.shift
         clock = self._clock(cells)
         if self._options.clock == "m:ss":
             return clock
-        column, dated = self.cells.get(f"{role} date"), cells.date >= 0
+        column = self.cells.get(f"{role} date")
         days = self._date_column(column) if column else self._days(cells)
-        dated = dated | ~np.isnan(days)
-        times = np.where(np.isnan(clock) & (cells.date >= 0), 0, clock)
-        if dated.any() and self.first_day is None:
-            dated[:] = False
-        times = np.where(dated, times + DAY * (days - (self.first_day or 0)), np.nan)
+        dated = ((cells.date >= 0) | ~np.isnan(days)) & (self.first_day is not None)
+        times = DAY * (days - (self.first_day or 0)) + _midnight_if_bare(clock, cells)
         if not dated.all():
             bare = midnight.following(clock, after)
             if np.any(clock > DAY):  # 25:10 counts from the same midnight as the arrival does.
                 days_on = (after - self._clock(self.cells["arrival"])) // DAY
                 bare = np.where(clock > DAY, DAY * days_on + clock, bare)
             times = np.where(dated, times, bare)
-        return np.asarray(times + np.nan_to_num(self._zone - cells.zone))
+        if cells.zone is not None:
+            times += np.nan_to_num(self._zone - cells.zone)
+        return times
+
+
+def _midnight_if_bare(clock: Array, cells: Cells) -> Array:
+    """A date without a time is that day's midnight."""
+    bare = np.isnan(clock) & (cells.date >= 0)
+    return np.where(bare, 0, clock) if bare.any() else clock

@@ -191,6 +191,20 @@ def test_thousands_are_not_decimals():
         assert log.rows["end"].tolist() == [991, 1002.5]
 
 
+def test_full_width_digits_and_padding_with_nul():
+    assert_is_the_log(read(PLAIN.replace("11.5", "１１．５")))
+    assert_is_the_log(read(spelled("%H:%M:%S").replace("23:5", "２３：５")))
+    assert_is_the_log(read(PLAIN.replace("\n", "\0\n")))
+
+
+def test_a_column_may_grow_wider_than_it_began():
+    rows = [f"{i},{i},{i}.5,x\n" for i in range(100)]
+    log = read(
+        "".join(["arrival,start,end,note\n", *rows, f"100,100,100.{'0' * 20}5e1,{'y' * 500}"])
+    )
+    assert log.rows.loc[102, ["end", "note"]].tolist() == [1000, "y" * 500]
+
+
 def test_summer_time_adds_no_hour_of_work():
     log = read(
         "arrival,start,end\n2026-03-29T01:50+01:00,2026-03-29T01:55+01:00,2026-03-29T03:05+02:00\n"
@@ -238,6 +252,7 @@ TWO_DAYS = "arrival\n" + "\n".join(f"{h}:{m:02}" for _ in "12" for h in (8, 9) f
         ("arrival\n20:00\n25:00\n30:00", "'25:00' in line 3 .* clock=", {"clock": "m:ss"}, 0.2),
         (DOTTED, "times of day.* clock=", {"clock": "h.mm"}, 1 / 7),
         (DOTTED.replace(".", ""), "times of day.* clock=", {"clock": "h.mm"}, 1 / 7),
+        ("arrival\n46097.375\n46097.5", "spreadsheet's.* clock=", {"clock": "serial"}, 1 / 180),
         (TWO_DAYS, "start over at line 8.* days=", {"days": "several"}, 1 / 20),
         (TWO_DAYS, "start over at line 8.* days=", {"days": "one"}, 11 / 100),
         (
