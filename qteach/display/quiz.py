@@ -22,7 +22,8 @@ class Quiz:
 
     def _repr_html_(self) -> str:
         options = "".join(
-            f'<details style="{_OPTION}"><summary style="cursor:pointer">{_text(option)}</summary>'
+            f'<details class="{"right" if option == self.answer else "wrong"}" style="{_OPTION}">'
+            f'<summary style="cursor:pointer">{_text(option)}</summary>'
             f'<p style="margin:0.4em 0"><b>{self._verdict(option)}</b> {_text(why)}</p></details>'
             for option, why in self.options.items()
         )

@@ -1,0 +1,1 @@
+"""`qteach site`: the lectures and the manual as a static website, with slides."""

@@ -1,0 +1,62 @@
+"""Which files a page may link to: blank assignments, and what lies beside the pages."""
+
+import shutil
+from pathlib import Path
+
+from qteach.classroom.course import Course, CourseError, is_clutter
+from qteach.classroom.generate import generate, is_untouched
+from qteach.classroom.notebooks import notebook_bytes, read_notebook, write_whole
+
+_PICTURES = (".png", ".jpg", ".jpeg", ".gif", ".svg", ".webp")
+
+
+def publish(course: Course, file: Path, site: Path) -> bool:
+    """Put `file` of the course on the `site` if everyone may see it, and say whether it is."""
+    if any(map(is_clutter, file.parts)) or file.is_absolute() or not file.parts:
+        return False
+    if (site / file).is_file():
+        return True
+    if file.parts[0] == "assignments":
+        if (blank := _blank(course, Path(*file.parts[1:]))) is not None:
+            write_whole(site / file, blank)
+    elif _is_public(course, file):
+        (site / file).parent.mkdir(parents=True, exist_ok=True)
+        shutil.copyfile(course.root / file, site / file)
+    return (site / file).is_file()
+
+
+def companions(course: Course, file: Path) -> list[Path]:
+    """The data that is handed out with an assignment's notebook."""
+    if file.parts[0] != "assignments" or file.suffix != ".ipynb":
+        return []
+    files = (Path("assignments", each) for each in course.solution_files())
+    return [each for each in files if each.is_relative_to(file.parent) and each.suffix != ".ipynb"]
+
+
+def _is_public(course: Course, file: Path) -> bool:
+    path, root = (course.root / file).resolve(), course.root.resolve()
+    if not (path.is_file() and path.is_relative_to(root)) or path.suffix == ".ipynb":
+        return False
+    folder = path.relative_to(root).parts[0]
+    may_hold_pictures = folder == "course" or path.parent == root
+    return folder in ("lectures", "docs") or (may_hold_pictures and path.suffix in _PICTURES)
+
+
+def _blank(course: Course, file: Path) -> bytes | None:
+    """`assignments/` is where people work, so it is the source only when there is no other."""
+    if file in course.solution_files():
+        if file.suffix == ".ipynb":
+            return notebook_bytes(generate(course, file))
+        return (course.solutions / file).read_bytes()
+    try:
+        notebook = read_notebook(course.assignments / file)
+    except CourseError:
+        return None
+    if not is_untouched(notebook):
+        return None
+    # Answers that were run and then deleted live on in outputs.
+    notebook.metadata.pop("widgets", None)
+    for cell in notebook.cells:
+        if cell.cell_type == "code":
+            cell.update(outputs=[], execution_count=None)
+    return notebook_bytes(notebook)

@@ -1,0 +1,156 @@
+"""What Sphinx gets to read. Only these copies are in its reach, and never a solution."""
+
+import re
+from html import escape
+from pathlib import Path
+from urllib.parse import quote
+
+from markdown_it import MarkdownIt
+from nbformat import NotebookNode, v4
+
+from qteach.classroom.course import Course, is_clutter
+from qteach.classroom.notebooks import notebook_bytes, write_whole
+from qteach.classroom.site import pictures
+from qteach.classroom.site.settings import Settings
+from qteach.classroom.site.slides import deck_name, marker
+from qteach.data.text import decode
+
+LINES_PER_CELL = 10_000
+"""Sphinx's warnings give a line. Divided by this, it is the position of a lecture's cell."""
+
+_FIRST_IN_MANUAL = ("students", "lecturers", "grading", "library")
+_PICTURES = ("image/svg+xml", "image/png", "image/jpeg", "image/gif")
+_TEXTS = ("text/html", "text/markdown", "text/latex", "text/plain")
+_WIDGET = "application/vnd.jupyter.widget-view+json"
+_LANGUAGE = {"language_info": {"name": "python", "pygments_lexer": "ipython3"}}
+
+
+def write_sources(
+    course: Course, lectures: dict[str, NotebookNode], settings: Settings, folder: Path, site: Path
+) -> None:
+    """Write the pages to `folder`, and the lectures' pictures straight to the `site`."""
+    pages = {name: _page(name, notebook, site) for name, notebook in lectures.items()}
+    for name, page in pages.items():
+        write_whole(folder / "lectures" / f"{name}.ipynb", notebook_bytes(page))
+    manual = sorted(course.root.glob("docs/*.md"), key=_place_in_manual)
+    parts = {
+        "Lectures": [f"lectures/{name}.ipynb" for name in pages],
+        "The course": _copy(course, sorted(course.root.glob("course/*.md")), folder),
+        "Manual": _copy(course, [*course.root.glob("README.md"), *manual], folder),
+    }
+    write_whole(folder / "index.md", _front_page(settings, pages, parts).encode())
+
+
+def _place_in_manual(path: Path) -> tuple[int, str]:
+    return [*_FIRST_IN_MANUAL, path.stem].index(path.stem), path.stem
+
+
+def _copy(course: Course, paths: list[Path], folder: Path) -> list[str]:
+    names = [path.relative_to(course.root) for path in paths if not is_clutter(path.name)]
+    for name in names:
+        text = decode((course.root / name).read_bytes())[0].removeprefix("\ufeff")
+        write_whole(folder / name, f"{_missing_title(name.stem, text)}{text}".encode())
+    return [name.as_posix() for name in names]
+
+
+def _missing_title(name: str, text: str) -> str:
+    """A page needs a title to be listed by. If it has none, its file's name will do."""
+    tags = [token.tag for token in MarkdownIt().parse(text) if token.type == "heading_open"]
+    return "" if tags[:1] == ["h1"] else f"# {_literal(name.replace('_', ' '))}\n\n"
+
+
+def _literal(text: str) -> str:
+    return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", " ".join(text.split()))
+
+
+def _page(name: str, lecture: NotebookNode, site: Path) -> NotebookNode:
+    """The lecture with only what a static page can show, and a marker before each cell."""
+    prose = "\n\n".join(cell.source for cell in lecture.cells if cell.cell_type == "markdown")
+    cells, lines = [v4.new_markdown_cell(_missing_title(name, prose))], [0]
+    for position, cell in enumerate(lecture.cells):
+        if cell.cell_type != "raw":
+            shown = _code(cell, site) if cell.cell_type == "code" else _prose(cell, site)
+            cells += [v4.new_markdown_cell(marker(cell)), shown]
+            lines += [position * LINES_PER_CELL] * 2
+    page: NotebookNode = v4.new_notebook(cells=cells, metadata=_LANGUAGE | {"source_map": lines})
+    return page
+
+
+def _prose(cell: NotebookNode, site: Path) -> NotebookNode:
+    text = cell.source
+    for name, bundle in cell.get("attachments", {}).items():
+        for mime, data in bundle.items():
+            for spelling in (name, quote(name)):
+                text = text.replace(f"attachment:{spelling}", pictures.inline(mime, data))
+    tags = {"tags": cell.metadata.get("tags", [])}
+    prose: NotebookNode = v4.new_markdown_cell(pictures.as_files(text, site), metadata=tags)
+    return prose
+
+
+def _code(cell: NotebookNode, site: Path) -> NotebookNode:
+    outputs, tags = [], set(cell.metadata.get("tags", []))
+    for output in cell.outputs:
+        if "data" not in output:
+            outputs.append(output)
+        elif data := _static(output.data, site):
+            outputs.append(v4.new_output("display_data", data))
+            if 'class="qteach-quiz"' in data.get("text/html", ""):
+                tags.add("remove-input")  # It names the answer.
+    if cell.metadata.get("jupyter", {}).get("source_hidden") and "remove-input" not in tags:
+        tags.add("hide-input")
+    code: NotebookNode = v4.new_code_cell(
+        cell.source, outputs=outputs, metadata={"tags": sorted(tags)}
+    )
+    return code
+
+
+def _static(data: dict[str, str], site: Path) -> dict[str, str]:
+    """The best form of an output that needs no kernel."""
+    html = data.get("text/html")
+    if html is None and (mime := next((mime for mime in _PICTURES if mime in data), None)):
+        alt = escape(data.get("text/plain", "A figure").strip("<>"))
+        html = f'<img src="{pictures.inline(mime, data[mime])}" alt="{alt}">'
+    if html is None and _WIDGET in data:
+        html = "<p><em>These controls work in the notebook only.</em></p>"
+    if html is not None:
+        return {"text/html": pictures.as_files(html, site)}
+    return next(({mime: data[mime]} for mime in _TEXTS if mime in data), {})
+
+
+def _front_page(
+    settings: Settings, pages: dict[str, NotebookNode], parts: dict[str, list[str]]
+) -> str:
+    cards = "\n".join(_card(name, page) for name, page in pages.items())
+    text = (
+        f"# {_literal(settings.title or 'Lectures')}\n\n"
+        f'<p class="tagline mathjax_ignore">{escape(" ".join(settings.tagline.split()))}</p>\n\n'
+        f'<div class="lectures">\n\n{cards}\n</div>\n'
+    )
+    for caption, names in parts.items():
+        entries = "\n".join(names).replace("README.md", "About and installing <README.md>")
+        if entries:
+            text += (
+                f"\n```{{toctree}}\n:hidden:\n:titlesonly:\n:caption: {caption}\n\n{entries}\n```\n"
+            )
+    return text
+
+
+def _card(name: str, page: NotebookNode) -> str:
+    """A lecture's first widget or figure, its title, and the bold question under the title."""
+    html = [
+        output.data.get("text/html", "")
+        for cell in page.cells
+        for output in cell.get("outputs", [])
+        if "data" in output
+    ]
+    html.sort(key=lambda each: "qteach-frames" not in each)
+    picture = re.search(rf'<img src="\.\./({pictures.FOLDER}/[^"]+" alt="[^"]*")', "".join(html))
+    opening = "\n".join(cell.source for cell in page.cells[:3] if cell.cell_type == "markdown")
+    question = re.search(r"^\*\*([^*\[\n]+)\*\*$", opening, re.MULTILINE)
+    lines = [
+        '<div class="lecture">' + (f'<img src="{picture[1]} loading="lazy">' if picture else ""),
+        f"[](lectures/{quote(name)}.ipynb)",
+        question[1] if question else "",
+        f'<a class="button" href="{quote(deck_name(f"lectures/{name}"))}">Slides</a></div>',
+    ]
+    return "\n\n".join(lines) + "\n"

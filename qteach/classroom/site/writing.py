@@ -1,0 +1,84 @@
+"""Having Sphinx write the pages, with its warnings as errors."""
+
+import io
+import os
+import re
+from collections.abc import Callable
+from pathlib import Path
+
+from nbformat import NotebookNode
+from sphinx.application import Sphinx
+from sphinx.errors import SphinxError
+from sphinx.util.docutils import docutils_namespace, patch_docutils
+
+from qteach.classroom.course import Course, CourseError
+from qteach.classroom.site.extension import AsInJupyter, Finisher
+from qteach.classroom.site.running import cell_name
+from qteach.classroom.site.settings import Settings
+from qteach.classroom.site.sources import LINES_PER_CELL, write_sources
+
+_SPHINX = {
+    "extensions": ["myst_nb", "sphinx.ext.mathjax"],
+    "nb_execution_mode": "off",
+    "nb_merge_streams": True,
+    "nb_output_stderr": "remove",  # Python's warnings name folders of the lecturer's machine.
+    "myst_enable_extensions": ["amsmath", "dollarmath", "strikethrough"],
+    "myst_dmath_allow_labels": False,
+    "myst_dmath_double_inline": True,
+    "myst_heading_anchors": 6,
+    "myst_update_mathjax": False,
+    "mathjax_path": "mathjax/tex-svg-full.js",
+    # None of these is a fault in a notebook: a skipped level of heading, a language unknown here.
+    "suppress_warnings": ["myst.header", "myst.strikethrough", "misc.highlighting_failure"],
+    "smartquotes": False,
+    "highlight_language": "none",
+    "html_theme": "furo",
+    "html_static_path": [str(Path(__file__).with_name("static"))],
+    "html_favicon": str(Path(__file__).with_name("static") / "icon.svg"),
+    "html_css_files": ["content.css", "pages.css"],
+    "html_js_files": ["content.js"],
+    "html_copy_source": False,
+    "html_show_copyright": False,
+    "html_use_index": False,
+    "pygments_style": "a11y-high-contrast-light",
+    "pygments_dark_style": "github-dark",
+}
+
+
+def write_site(
+    course: Course,
+    lectures: dict[str, NotebookNode],
+    settings: Settings,
+    scratch: Path,
+    report: Callable[[str], None],
+) -> Path:
+    """Write the pages and slides into a folder of `scratch`, and return that folder."""
+    sources, site, warnings = scratch / "sources", scratch / "site", io.StringIO()
+    write_sources(course, lectures, settings, sources, site)
+    options = _SPHINX | {"project": settings.title, "html_title": settings.title}
+    (sources / "conf.py").write_text(f"globals().update({options!a})")
+    try:
+        with patch_docutils(), docutils_namespace():
+            app = Sphinx(sources, sources, site, scratch / "trees", "html", {}, None, warnings)
+            app.add_transform(AsInJupyter)
+            app.connect("html-page-context", Finisher(course, site, report))
+            app.set_html_assets_policy("always")  # A quiz may hold a page's only formula.
+            app.build()
+    except SphinxError as error:
+        raise CourseError(f"Sphinx failed: {' '.join(str(error).split())}") from None
+    if complaints := warnings.getvalue().replace(f"{sources}{os.sep}", "").strip():
+        raise CourseError(_first(re.sub(r"\x1b\[[\d;]*m", "", complaints), lectures))
+    return site
+
+
+def _first(complaints: str, lectures: dict[str, NotebookNode]) -> str:
+    """The first warning, with the place as the lecturer knows it."""
+    found = re.findall(r"^(.*?):(\d*):? (?:WARNING|ERROR|CRITICAL): (.*)", complaints, re.MULTILINE)
+    if not found:
+        return f"Sphinx failed: {complaints.splitlines()[0]}"
+    file, line, message = found[0]
+    place = f", line {line}" if line else ""
+    if line and file.endswith(".ipynb"):
+        place = f", {cell_name(lectures[Path(file).stem], int(line) // LINES_PER_CELL)}"
+    more = f" (and {len(found) - 1} more)" if found[1:] else ""
+    return f"{file}{place}: {message}{more}"
