@@ -2,6 +2,8 @@
 
 import shutil
 import tempfile
+from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
@@ -11,7 +13,7 @@ from qteach.classroom.generate import generate, is_untouched
 from qteach.classroom.grading.gradebook import open_book
 from qteach.classroom.leaks import giveaway
 from qteach.classroom.notebooks import notebook_bytes, parse_notebook, read_notebook, write_whole
-from qteach.classroom.term import set_term
+from qteach.classroom.term import set_term, term_of
 
 
 @dataclass(frozen=True)
@@ -42,7 +44,8 @@ def released_files(course: Course, *, record: bool = False) -> dict[Path, bytes]
 def release(course: Course, *, force: bool = False, term: str | None = None) -> list[Outcome]:
     """Write the assignments, and bring the gradebook and nbgrader's release folder up to date."""
     course.require_solutions("Releasing")
-    earlier = {} if term is None else set_term(course, term)
+    if term is not None:
+        set_term(course, term)
     outcomes, warnings = [], []
     for file, data in released_files(course, record=True).items():
         outcomes.append(_update(course, file, data, force))
@@ -51,24 +54,24 @@ def release(course: Course, *, force: bool = False, term: str | None = None) -> 
             solution = read_notebook(course.solutions / file)
             if slip := giveaway(solution, parse_notebook(data, str(file))):
                 warnings.append(Outcome(file, f"WARNING: in its solution, {slip}.", ok=False))
-    return outcomes + warnings + _graded_in_another_term(course, earlier)
+    if term is not None:
+        warnings += _graded_in_another_term(course, term)
+    return outcomes + warnings
 
 
-def _graded_in_another_term(course: Course, earlier: dict[str, str]) -> list[Outcome]:
-    if not earlier:
-        return []
+def _graded_in_another_term(course: Course, term: str) -> Iterator[Outcome]:
     with open_book(course) as book:
-        graded = {name: len(book.marks(name)) for name in earlier}
-    return [
-        Outcome(
-            Path(name),
-            f"WARNING: it has new numbers, but work on the old ones is graded ({count} so far), "
-            f'and would lose marks if graded again. --term "{earlier[name]}" goes back. '
-            "For a new class, move records/ away.",
-        )
-        for name, count in graded.items()
-        if count
-    ]
+        for name in course.assignment_names():
+            folders = (book.folder("autograded", student, name) for student in book.marks(name))
+            notebooks = (read_notebook(path) for each in folders for path in each.glob("*.ipynb"))
+            terms = Counter(map(term_of, notebooks))
+            for other in sorted(t for t in terms if t is not None and t != term.strip()):
+                yield Outcome(
+                    Path(name),
+                    f"WARNING: work is graded with other numbers ({terms[other]} so far), and its "
+                    f'marks would change if it were graded again. --term "{other}" goes back to '
+                    "those. For a new class, move records/ away.",
+                )
 
 
 def differences(course: Course) -> list[Outcome]:

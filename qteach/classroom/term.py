@@ -6,8 +6,10 @@ It is kept there, and not in a setting, so that plain nbgrader releases and grad
 import ast
 import json
 
+from nbformat import NotebookNode
+
 from qteach.classroom.course import Course
-from qteach.classroom.notebooks import notebook_bytes, read_notebook, write_whole
+from qteach.classroom.notebooks import grading, notebook_bytes, read_notebook, write_whole
 
 
 def _call(source: str) -> ast.Call | None:
@@ -25,6 +27,13 @@ def term_in(source: str) -> str | None:
         return None
     terms = (keyword.value for keyword in call.keywords if keyword.arg == "term")
     return next((str(t.value) for t in terms if isinstance(t, ast.Constant)), "")
+
+
+def term_of(notebook: NotebookNode) -> str | None:
+    """The same for a notebook, by the first of its given cells that draws numbers."""
+    sources = (cell.source for cell in notebook.cells if grading(cell).get("locked"))
+    terms = (term_in(source) for source in sources if "own_numbers" in source)
+    return next((term for term in terms if term is not None), None)
 
 
 def with_term(source: str, term: str) -> str:
@@ -48,18 +57,12 @@ def with_term(source: str, term: str) -> str:
     return (text[: end(last)] + added.encode() + text[end(last) :]).decode()
 
 
-def set_term(course: Course, term: str) -> dict[str, str]:
-    """Write `term` into every solution. An empty one gives the original numbers back.
-
-    Returns the term that each assignment had, if it was another.
-    """
-    earlier = {}
+def set_term(course: Course, term: str) -> None:
+    """Write `term` into every solution. An empty one gives the original numbers back."""
     for path in course.solution_notebooks():
         notebook = read_notebook(path)
         cells = [c for c in notebook.cells if term_in(c.source) not in (None, term.strip())]
         for cell in cells:
-            earlier[path.relative_to(course.solutions).parts[0]] = term_in(cell.source) or ""
             cell.source = with_term(cell.source, term.strip())
         if cells:
             write_whole(path, notebook_bytes(notebook))
-    return earlier

@@ -91,7 +91,9 @@ def test_a_new_term_makes_last_years_numbers_worthless(small_course, template):
     run(small_course, files)
     assert sheet(small_course)["s1"]["score"] == "17"
     *_, warning = release(Course(small_course), term="next year")
-    assert "is graded (1 so far)" in warning.message and '--term "" goes back' in warning.message
+    assert "other numbers (1 so far)" in warning.message and '--term "" goes' in warning.message
+    assert len(release(Course(small_course), term="")) == 1  # Going back needs no warning.
+    release(Course(small_course), term="next year")
     run(small_course, files)
     assert sheet(small_course)["s1"]["score"] == "9"
     assert "another term" in sheet(small_course)["s1"]["note"]
