@@ -34,7 +34,25 @@ def as_numbers(name: str, values: ArrayLike) -> Array:
 def elementwise(function: Callable[[Array], Array], name: str, values: ArrayLike) -> Any:
     """Apply a function of flat arrays: a float for a scalar, else the same shape. NaN stays NaN."""
     array = as_numbers(name, values)
-    result = np.full(array.shape, np.nan)
-    known = ~np.isnan(array)
-    result[known] = function(array[known])
-    return result if result.ndim else float(result)
+    unknown = np.isnan(array)
+    if np.count_nonzero(unknown):
+        array[~unknown] = function(array[~unknown])
+    else:
+        array = function(array.ravel()).reshape(array.shape)
+    return array if array.ndim else float(array)
+
+
+def clip(values: Array, low: float, high: float) -> Array:
+    """`np.clip`, at a fraction of its cost on short arrays."""
+    return np.minimum(np.maximum(values, low), high)
+
+
+def shifted_rows(table: Array, count: int) -> Array:
+    """`count` rows that each hold `table`, one place further right than in the row above.
+
+    >>> shifted_rows(np.array([1.0, 2.0]), 3).tolist()
+    [[1.0, 2.0, 0.0, 0.0], [0.0, 1.0, 2.0, 0.0], [0.0, 0.0, 1.0, 2.0]]
+    """
+    rows = np.zeros((count, len(table) + count))
+    rows[:, : len(table)] = table
+    return rows.ravel()[:-count].reshape(count, -1)  # Rows read one short slip one place each.

@@ -37,10 +37,14 @@ class BirthDeathChain:
         # Summed in logs: the products overflow beyond about 170 states.
         with np.errstate(divide="ignore"):
             steps = np.log(self.birth[:-1] / self.death[1:])
-        # Summed outwards from the likeliest state, so rounding falls on the unlikely ones.
-        peak = int(np.argmax(np.append(0.0, np.cumsum(steps))))
-        below = -np.cumsum(steps[:peak][::-1])[::-1]
-        return np.concatenate([below, [0.0], np.cumsum(steps[peak:])])
+        logs = np.zeros(len(self.birth))
+        np.add.accumulate(steps, out=logs[1:])
+        # Summed again outwards from the likeliest state, so rounding falls on the unlikely ones.
+        peak = int(logs.argmax())
+        logs[:peak] = np.add.accumulate(-steps[:peak][::-1])[::-1]
+        logs[peak] = 0
+        logs[peak + 1 :] = np.add.accumulate(steps[peak:])
+        return logs
 
     def stationary(self) -> Discrete:
         """The long-run distribution of a stable chain, with its geometric tail summed exactly."""

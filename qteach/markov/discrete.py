@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from qteach.markov.arrays import Array, elementwise
+from qteach.markov.arrays import Array, clip, elementwise
 from qteach.markov.distribution import Distribution
 
 
@@ -44,17 +44,24 @@ class Discrete(Distribution):
 
     def plus_one(self) -> "Discrete":
         """The law of N + 1."""
-        return Discrete(np.append(0.0, self.head), self.beyond, self.log_ratio)
+        return Discrete(np.concatenate(([0.0], self.head)), self.beyond, self.log_ratio)
 
     def from_level(self, level: int) -> "Discrete":
         """P(N − level = n), which adds up to P(N ≥ level). `level` must be in the table."""
         return Discrete(self.head[level:], self.beyond, self.log_ratio)
 
+    def first(self, size: int) -> Array:
+        """P(N = n) for n below `size`."""
+        if size <= len(self.head):
+            return self.head[:size]
+        decay = np.exp(self._log_decay(np.arange(self.last, size - 1.0)))
+        return np.concatenate((self.head, self.beyond * self.stop * decay))
+
     def plus_table(self, table: Array, also: Array | None = None) -> "Discrete":
         """The law of N plus an independent count with this `table`; `also` is added to it."""
         also = np.zeros(1) if also is None else also
         size = max(len(self.head) + len(table), len(also))
-        head = np.convolve(self.pmf(np.arange(size)), table)[:size]
+        head = np.convolve(self.first(size), table)[:size]
         head[: len(also)] += also
         beyond = float(self.sf(size - 1 - np.arange(len(table))) @ table)
         return Discrete(head, beyond, self.log_ratio)
@@ -66,7 +73,7 @@ class Discrete(Distribution):
     @cached_property
     def _above(self) -> Array:
         # Summed from the far end, so that small tail probabilities are not lost in rounding.
-        return np.cumsum(np.append(self.head[1:], self.beyond)[::-1])[::-1]
+        return np.concatenate(([self.beyond], self.head[:0:-1])).cumsum()[::-1]
 
     def _log_decay(self, n: Array) -> Array:
         """log r^(n − m) in the tail, and 0 inside the table."""
@@ -74,7 +81,7 @@ class Discrete(Distribution):
         return np.where(steps > 0, np.maximum(steps, 1) * self.log_ratio, 0.0)
 
     def _index(self, n: Array) -> Any:
-        return np.clip(n, 0, self.last).astype(int)
+        return clip(n, 0, self.last).astype(int)
 
     def pmf(self, n: ArrayLike) -> Any:
         """P(N = n)."""
@@ -95,14 +102,14 @@ class Discrete(Distribution):
 
     def _ppf(self, q: Array) -> Array:
         top = math.inf if self.beyond else float(self.last)
-        return np.array([top if level == 1 else self._quantile(level) for level in q])
+        return np.array([top if level == 1 else self._quantile(level) for level in q.tolist()])
 
     def _quantile(self, level: float) -> float:
         def reached(n: int) -> bool:
             # Each side is accurate where it is small. The slack lets ppf(cdf(n)) return n.
             if level < 0.5:
-                return bool(self.cdf(float(n)) >= level * (1 - 1e-14))
-            return bool(self.sf(float(n)) <= (1 - level) * (1 + 1e-14) + 4e-16)
+                return bool(self._cdf(np.array(float(n))) >= level * (1 - 1e-14))
+            return self.above(n) <= (1 - level) * (1 + 1e-14) + 4e-16
 
         low, high = -1, self.last + 1
         while not reached(high):
@@ -112,11 +119,17 @@ class Discrete(Distribution):
             low, high = (low, middle) if reached(middle) else (middle, high)
         return float(high)
 
+    def above(self, n: int) -> float:
+        """`sf` of one whole number n ≥ 0, without the cost of handling arrays."""
+        if n < self.last:
+            return float(self._above[n])
+        return self.beyond * (math.exp((n - self.last) * self.log_ratio) if n > self.last else 1)
+
     def mean_excess(self, level: int) -> float:
         """E[max(N − level, 0)]."""
-        table = self.head[level:] @ np.arange(len(self.head[level:]))
+        table = self.head[level:] @ np.arange(len(self.head[level:]), dtype=float)
         start = max(self.last, level)
-        return float(table + self.sf(start) * (start - level + 1 / self.stop))
+        return float(table + self.above(start) * (start - level + 1 / self.stop))
 
     def mean(self) -> float:
         return self.mean_excess(0)

@@ -4,10 +4,9 @@ import math
 from abc import ABC, abstractmethod
 from typing import Any
 
-import numpy as np
 from numpy.typing import ArrayLike
 
-from qteach.markov.arrays import Array, elementwise
+from qteach.markov.arrays import Array, clip, elementwise
 
 
 class Distribution(ABC):
@@ -36,11 +35,11 @@ class Distribution(ABC):
 
     def cdf(self, x: ArrayLike) -> Any:
         """P(X ≤ x)."""
-        return elementwise(lambda x: np.clip(self._cdf(x), 0, 1), "x", x)
+        return elementwise(lambda x: clip(self._cdf(x), 0, 1), "x", x)
 
     def sf(self, x: ArrayLike) -> Any:
         """P(X > x), accurate where it is tiny and ``1 - cdf(x)`` is not."""
-        return elementwise(lambda x: np.clip(self._sf(x), 0, 1), "x", x)
+        return elementwise(lambda x: clip(self._sf(x), 0, 1), "x", x)
 
     def ppf(self, q: ArrayLike) -> Any:
         """The smallest x with P(X ≤ x) ≥ q."""

@@ -4,13 +4,14 @@ import math
 from abc import abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from qteach.markov.arrays import Array, elementwise
+from qteach.markov.arrays import Array, clip, elementwise
 from qteach.markov.discrete import Discrete, log_fraction
 from qteach.markov.distribution import Distribution
 
@@ -33,6 +34,7 @@ class Duration(Distribution):
 
         mean = self.mean()
 
+        @cache  # Bracketing the root and finding it begin with the same points.
         def excess(means: float) -> float:
             t = means * mean
             return float(self.cdf(t) - level if level < 0.5 else 1 - level - self.sf(t))
@@ -90,14 +92,16 @@ class ErlangMixture(Duration):
 
     def _ticks(self, t: Array) -> Array:
         """The mean number of phases that end within t."""
-        return np.clip(t, 0, 1e300 / max(self.rate, 1)) * self.rate
+        return clip(t, 0, 1e300 / max(self.rate, 1)) * self.rate
 
     def _mix(self, erlang: Callable[[Any, Array], Array], ticks: Array) -> Array:
         """Σₖ P(N = k) · erlang(k, ticks) over the table's k ≥ 1, a million terms at a time."""
-        counts = np.flatnonzero(self.phases.head[1:]) + 1
-        weights = self.phases.head[counts]
-        pieces = np.array_split(ticks, 1 + len(ticks) * len(counts) // 1_000_000)
-        return np.concatenate([erlang(counts, piece[:, None]) @ weights for piece in pieces])
+        counts = self.phases.head[1:].nonzero()[0] + 1
+        weights, mixed = self.phases.head[counts], np.empty(len(ticks))
+        piece = 1 + 1_000_000 // (1 + len(counts))
+        for at in range(0, len(ticks), piece):
+            mixed[at : at + piece] = erlang(counts, ticks[at : at + piece, None]) @ weights
+        return mixed
 
     def _in_tail(self, ticks: Array) -> Array:
         """The chance that the table's m phases are over, and the geometric rest is not.

@@ -12,12 +12,13 @@ from typing import Any
 import numpy as np
 from numpy.polynomial import chebyshev
 
-from qteach.markov.arrays import Array, TooManyStatesError
+from qteach.markov.arrays import Array, TooManyStatesError, clip
 
 MAX_PANELS = 200_000
 
 # Both ends are nodes, so that no jump can hide beside an edge.
 _NODES = -np.cos(np.linspace(0, np.pi, 21))
+_SHARES = np.clip((_NODES + 1) / 2, 1e-14, 1 - 1e-14)
 _TO_SERIES = np.linalg.inv(chebyshev.chebvander(_NODES, len(_NODES) - 1)).T
 _TO_INTEGRAL = chebyshev.chebint(_TO_SERIES, lbnd=-1, axis=1)
 _TO_RUNNING = _TO_INTEGRAL @ chebyshev.chebvander(_NODES, len(_NODES)).T
@@ -25,8 +26,7 @@ _TO_RUNNING = _TO_INTEGRAL @ chebyshev.chebvander(_NODES, len(_NODES)).T
 
 def nodes(left: Array, right: Array) -> Array:
     """A row of points for each panel. The outer two are just inside, off any jump on an edge."""
-    shares = np.clip((_NODES + 1) / 2, 1e-14, 1 - 1e-14)
-    return np.asarray(left[:, None] + (right - left)[:, None] * shares)
+    return np.asarray(left[:, None] + (right - left)[:, None] * _SHARES)
 
 
 def resolve(
@@ -51,7 +51,7 @@ def resolve(
         done_left.append(left[~split])
         done_values.append(values[:, ~split])
         middle = (left + right)[split] / 2
-        left, right = np.append(left[split], middle), np.append(middle, right[split])
+        left, right = np.concatenate((left[split], middle)), np.concatenate((middle, right[split]))
     order = np.argsort(np.concatenate(done_left))
     return np.concatenate(done_left)[order], np.concatenate(done_values, axis=1)[:, order]
 
@@ -86,9 +86,10 @@ class Panels:
 
     def locate(self, x: Array) -> tuple[np.typing.NDArray[np.intp], Array]:
         """The panel of each point, and its place in it from −1 to 1."""
-        x = np.clip(x, self.edges[0], self.edges[-1])
+        x = clip(x, self.edges[0], self.edges[-1])
         panel = np.minimum(np.searchsorted(self.edges, x, "right"), len(self.edges) - 1) - 1
-        return panel, 2 * (x - self.edges[panel]) / np.diff(self.edges)[panel] - 1
+        left, right = self.edges[panel], self.edges[panel + 1]
+        return panel, 2 * (x - left) / (right - left) - 1
 
     def at(self, values: Array, x: Array) -> Array:
         """A function's values between the nodes."""
@@ -102,7 +103,10 @@ class Panels:
 
 
 def _evaluate(rows: Array, places: Array) -> Array:
-    return np.asarray(chebyshev.chebval(places, (rows @ _TO_SERIES).T, tensor=False))
+    series = rows @ _TO_SERIES
+    if len(places) == 1:  # As in finding a root. Arithmetic on scalars is several times quicker.
+        return np.array([chebyshev.chebval(places[0], series[0])])
+    return np.asarray(chebyshev.chebval(places, series.T, tensor=False))
 
 
 class LogIntegral:

@@ -28,12 +28,15 @@ def time_to_exit(start: Array, moves: sparse.sparray, exits: Array) -> ErlangMix
         head.append(left * hazard)
         left *= 1 - hazard
         previous, shape = shape, step @ shape
-        if not shape.any():
+        total = shape.sum()
+        if not total:
             left = 0.0
             break
-        shape /= shape.sum()
-        if len(head) % 16 == 0 and hazard and np.allclose(shape, previous, 1e-13, 1e-15 * hazard):
-            break
+        shape *= 1 / total
+        if len(head) % 16 == 0 and hazard:
+            change = np.abs(shape - previous)
+            if (change <= 1e-13 * previous + 1e-15 * hazard).all():
+                break
     if not hazard:
         left, hazard = 0.0, 1.0
     return ErlangMixture(Discrete(np.array(head), left, log_fraction(1 - hazard, hazard)), clock)

@@ -58,11 +58,16 @@ class ReflectedWalk:
         Grassmann and Jain do, never subtracts, and is quick also when the drift is nearly 0.
         """
         falls, rises = self.rows[-1, : self.edge + 1][::-1], self.rows[-1, self.edge :]
-        down = np.append(0, falls[1:] / falls[1:].sum())
+        falling, reach = falls[1:].sum(), min(len(falls), len(rises))
+        down = falls / falling
+        down[0] = 0
         for _ in range(100_000):
-            up = _fed_back(rises[::-1], down[1:])[::-1]
-            stay = falls[1:].sum() + _overlap(up, down)  # 1 − up[0], without the subtraction.
-            previous, down = down, np.append(0, _fed_back(falls[:0:-1], up[1:] / stay)[::-1])
+            up = _fed_back(rises[::-1], down)[::-1]
+            # 1 − up[0] without the subtraction: that adds Σₖ up[k] · P(down > k) over k ≥ 1.
+            above = down[:1:-1].cumsum()[::-1][: reach - 1]
+            stay = falling + up[1 : len(above) + 1] @ above
+            previous, down = down, _fed_back(falls[::-1], up[:reach], stay)[::-1]
+            down[0] = 0
             down /= down.sum()
             if np.abs(down - previous).sum() < 2e-15:
                 break
@@ -74,7 +79,7 @@ class ReflectedWalk:
         low at N + m.
         """
         down, _ = self._ladders
-        return _fed_back(self.rows[:-1, self.edge :][:, ::-1], down[1:])[:, ::-1]
+        return _fed_back(self.rows[:-1, self.edge :][:, ::-1], down)[:, ::-1]
 
     def by_ladder(self) -> Discrete:
         """Watch the chain only below N, and get the ways back there from the new lows."""
@@ -129,10 +134,11 @@ class ReflectedWalk:
         size = 4 * len(up)
         while True:
             check_states(size, "Solving this model")
-            high = _fed_back(np.pad(inflow / stay, (0, size - len(inflow))), up[1:] / stay)
+            high = _fed_back(np.concatenate((inflow, np.zeros(size - len(inflow)))), up, stay)
             last = high[-len(up) - 1 :]
             negligible = np.abs(last).max() * size < 1e-30 * np.abs(high).max() or not last.any()
-            if negligible or np.allclose(last[1:], last[:-1] * math.exp(log_ratio), 1e-11, 0):
+            geometric = last[:-1] * math.exp(log_ratio)
+            if negligible or (np.abs(last[1:] - geometric) <= 1e-11 * np.abs(geometric)).all():
                 break
             size *= 2
         beyond = 0.0 if negligible else high[-1] / math.expm1(-log_ratio)
@@ -141,16 +147,11 @@ class ReflectedWalk:
         return Discrete(head, beyond / total, log_ratio) if beyond else Discrete(head)
 
 
-def _fed_back(source: Array, weights: Array) -> Array:
-    """x[n] = source[n] + weights[0] x[n−1] + weights[1] x[n−2] + …, along the last axis."""
-    return np.asarray(signal.lfilter([1.0], np.append(1.0, -weights), source))
-
-
-def _overlap(up: Array, down: Array) -> float:
-    """Σₖ up[k] · P(down > k) over k ≥ 1."""
-    above = np.cumsum(down[::-1])[::-1][2:]
-    count = min(len(above), len(up) - 1)
-    return float(up[1 : count + 1] @ above[:count])
+def _fed_back(source: Array, weights: Array, scale: float = 1) -> Array:
+    """scale · x[n] = source[n] + weights[1] x[n−1] + weights[2] x[n−2] + …, along the last axis."""
+    feedback = -weights
+    feedback[0] = scale
+    return np.asarray(signal.lfilter(np.ones(1), feedback, source))
 
 
 def _decay(up: Array, escape: float) -> float:
@@ -158,10 +159,12 @@ def _decay(up: Array, escape: float) -> float:
     heights = np.flatnonzero(up[1:]) + 1
     if not len(heights):
         return -math.inf
+    chances = up[heights]
     with np.errstate(over="ignore"):
-        most = float((np.log1p(escape / up[heights]) / heights).min())
+        most = float((np.log1p(escape / chances) / heights).min())
+    exponents = most * heights
 
     def surplus(share: float) -> float:
-        return float(up[heights] @ np.expm1(share * most * heights)) - escape
+        return float(chances @ np.expm1(share * exponents)) - escape
 
     return -most * float(optimize.brentq(surplus, 0, 1.001, xtol=1e-300, rtol=1e-15))

@@ -40,16 +40,16 @@ def solve_dense(transitions: Array) -> Array:
     moves, lowest = transitions.copy(), 0
     leaving = np.ones(len(moves))
     for state in range(len(moves) - 1, 0, -1):
-        leaving[state] = moves[state, :state].sum()
+        down = moves[state, :state]
+        leaving[state] = down.sum()
         if leaving[state] < 1e-280:  # The states below this one are never seen again.
             lowest = state
             break
-        moves[:state, :state] += np.outer(
-            moves[:state, state], moves[state, :state] / leaving[state]
-        )
+        moves[:state, :state] += moves[:state, state, None] * (down / leaving[state])
     p = np.zeros(len(moves))
     p[lowest] = 1
     for state in range(lowest + 1, len(moves)):
         p[state] = p[:state] @ moves[:state, state] / leaving[state]
-        p /= p.sum()
-    return p
+        if p[state] > 1e9:  # Long before it could overflow.
+            p /= p[state]
+    return np.asarray(p / p.sum())

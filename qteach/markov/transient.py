@@ -1,7 +1,7 @@
 """Where a chain is after a finite time, by uniformization."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 import numpy as np
 from scipy import sparse
@@ -10,6 +10,7 @@ from qteach.markov.arrays import Array, check_states
 
 _JUMPS_PER_LEG = 400  # e⁻⁴⁰⁰, the first Poisson weight, is still far from underflow.
 _MISSED = 1e-13
+_FEW_STATES = 64  # Up to here, a dense matrix multiplies faster than a sparse one.
 
 
 def evolve(generator: sparse.sparray, start: Array, times: Array) -> Array:
@@ -18,13 +19,9 @@ def evolve(generator: sparse.sparray, start: Array, times: Array) -> Array:
     Uniformization lets the chain try a jump at the ticks of one Poisson clock. Every term of
     the sum is positive, so nothing cancels.
     """
-    clock = 1.02 * float(np.abs(generator.diagonal()).max())
-    step = sparse.csr_array(sparse.eye_array(len(start)) + generator.T / clock)
     rows = np.empty((len(times), len(start)))
-    p, now = start, 0.0
-    for index in np.argsort(times):
-        p = rows[index] = _advance(step, p, clock * (times[index] - now))
-        now = times[index]
+    for index, p in _earliest_first(generator, start, times):
+        rows[index] = p
     return rows
 
 
@@ -39,8 +36,12 @@ def evolve_unbounded(
     while True:
         check_states(size, f"Following this model until time {times.max():g}")
         rates = sparse.diags_array(1.0 * (np.arange(size) < size - traps)) @ generator(size)
-        rows = evolve(rates, point_mass(start, size), times)
-        if rows[:, -traps:].max() < _MISSED:
+        rows = np.empty((len(times), size))
+        for index, p in _earliest_first(rates, point_mass(start, size), times):
+            if p[-traps:].max() >= _MISSED:
+                break
+            rows[index] = p
+        else:
             return rows[:, :-traps]
         size *= 2
 
@@ -52,7 +53,21 @@ def point_mass(state: int, size: int) -> Array:
     return p
 
 
-def _advance(step: sparse.csr_array, p: Array, jumps: float) -> Array:
+def _earliest_first(
+    generator: sparse.sparray, start: Array, times: Array
+) -> Iterator[tuple[int, Array]]:
+    """The index of each time, and the probabilities then."""
+    clock = 1.02 * float(np.abs(generator.diagonal()).max())
+    step = sparse.csr_array(sparse.eye_array(len(start)) + generator.T / clock)
+    if len(start) <= _FEW_STATES:
+        step = step.toarray()
+    p, now = start, 0.0
+    for index in np.argsort(times).tolist():
+        p, now = _advance(step, p, float(clock * (times[index] - now))), times[index]
+        yield index, p
+
+
+def _advance(step: sparse.csr_array | Array, p: Array, jumps: float) -> Array:
     """Move `p` on by a time in which the clock ticks `jumps` times on average."""
     size = len(p)
     if jumps > 2 * _JUMPS_PER_LEG and size <= 2000 and size**3 < 2000 * jumps:
@@ -72,7 +87,7 @@ def _advance(step: sparse.csr_array, p: Array, jumps: float) -> Array:
     return p
 
 
-def _poisson_sum(step: sparse.csr_array, p: Array, jumps: float) -> Array:
+def _poisson_sum(step: sparse.csr_array | Array, p: Array, jumps: float) -> Array:
     weight = math.exp(-jumps)
     total = weight * p
     count = 0

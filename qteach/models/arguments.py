@@ -13,6 +13,8 @@ from qteach.markov.arrays import check_states
 
 def number(name: str, value: object, allowed: str, accepts: Callable[[float], bool]) -> float:
     """`value` as a float, if it is a finite number that `accepts` agrees with."""
+    if (type(value) is float or type(value) is int) and abs(value) < 1e300 and accepts(1.0 * value):
+        return 1.0 * value  # The usual case, ahead of the slow checks on kinds of number.
     if isinstance(value, np.generic | np.ndarray) and value.ndim == 0:
         value = value.item()
     complaint = f"{name} must be {allowed}, not {value!r}."

@@ -1,7 +1,6 @@
 """M/M/c and M/M/c/K: several servers share one line, with or without a limit on the room."""
 
 from dataclasses import dataclass
-from fractions import Fraction
 from functools import cached_property
 from typing import Any, ClassVar
 
@@ -55,7 +54,9 @@ class MMc(BirthDeathQueue):
     @cached_property
     def _spare_rate(self) -> float:
         """cμ − λ, in exact arithmetic: near ρ = 1, rounding cμ would spoil most of its digits."""
-        return float(self.servers * Fraction(self.service_rate) - Fraction(self.arrival_rate))
+        mu, mu_scale = self.service_rate.as_integer_ratio()
+        lam, lam_scale = self.arrival_rate.as_integer_ratio()
+        return (self.servers * mu * lam_scale - lam * mu_scale) / (mu_scale * lam_scale)
 
     @property
     def instability(self) -> str | None:

@@ -65,8 +65,10 @@ class Deficit(Duration):
 
     def _sf(self, x: Array) -> Array:
         table = self._reaching(x)
-        above = LogIntegral(table.panels, table.exponent, table.time).onwards(x)
-        return np.where(x < 0, 1, self.per_time(above))
+        time = self.time
+        if table is not self.table:
+            time = LogIntegral(table.panels, table.exponent, table.time)
+        return np.where(x < 0, 1, self.per_time(time.onwards(x)))
 
     def _pdf(self, t: Array) -> Array:
         table = self._reaching(t)

@@ -112,6 +112,7 @@ class Rates:
         self.size, self._probes = mean_order_size, mean_order_size * _PROBES
         self.arrival = Rate("arrival_rate", arrival_rate, self._probes, may_be_zero=True)
         self.production = Rate("production_rate", production_rate, self._probes, may_be_zero=False)
+        self._resolved: dict[float, tuple[Array, Array]] = {}  # Every table has the same stretches.
         self.idle_arrival = float(self.arrival(np.zeros(1))[0])
         if not self.idle_arrival:
             raise ValueError("arrival_rate must be above 0 at deficit 0, or no order ever comes.")
@@ -160,8 +161,10 @@ class Rates:
                     "Production gains too slowly on demand for the deficit to have a mean."
                 )
             edges = end + max(self.size, end / 32) * np.arange(17.0)
-            sizes = np.array([1, 1, 0]) / self.size
-            left, values = resolve(self._functions, edges, sizes, 1e-12 * self.size)
+            if end not in self._resolved:
+                sizes = np.array([1, 1, 0]) / self.size
+                self._resolved[end] = resolve(self._functions, edges, sizes, 1e-12 * self.size)
+            left, values = self._resolved[end]
             exponent = height + Panels(np.append(left, edges[-1])).running(values[0])
             lefts.append(left)
             parts.append(np.array([values[1], values[2], exponent]))

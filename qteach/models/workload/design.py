@@ -1,6 +1,7 @@
 """Choosing the limit: how busy may the shop be if its planned lead time is to be reliable?"""
 
 from bisect import bisect_left
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -33,6 +34,7 @@ def reliable_utilization(
     rate, time = positive("service_rate", service_rate), positive("lead_time", lead_time)
     level = probability("reliability", reliability)
 
+    @cache  # The root finder asks again for both ends.
     def margin(load: float) -> float:
         return float(_shop(rate, limit, period, load).lead_time.cdf(time)) - level
 

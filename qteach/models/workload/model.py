@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from qteach.markov.arrays import Array, check_states
+from qteach.markov.arrays import Array, check_states, shifted_rows
 from qteach.markov.discrete import Discrete
 from qteach.markov.erlang import ErlangMixture
 from qteach.markov.reflected_walk import ReflectedWalk
@@ -98,9 +98,10 @@ class WorkloadConstraint(NumberBased):
         check_states(per_period**2, f"A period with {per_period:.4g} jobs")
 
     def _uses(self, extension: str) -> bool:
+        if extension == "servers":
+            return self.servers != 1
         value = getattr(self, extension)
-        plain = {"servers": value == 1, "service_rate": not callable(value)}
-        return not plain.get(extension, value is None)
+        return callable(value) if extension == "service_rate" else value is not None
 
     def _covers(self, measure: str, *excluded: str) -> None:
         for name in filter(self._uses, excluded):
@@ -138,9 +139,9 @@ class WorkloadConstraint(NumberBased):
 
     @cached_property
     def _offered(self) -> float:
-        return _mean(self._period.arrivals()) / self.period
+        return _mean(self._period.arrivals_by_end) / self.period
 
-    @property
+    @cached_property
     def max_throughput(self) -> float:
         """Jobs finished per unit of time if every release fills the facility."""
         return _mean(self._period.left_at_end[-1, ::-1]) / self.period
@@ -172,8 +173,8 @@ class WorkloadConstraint(NumberBased):
 
     @cached_property
     def _walk(self) -> ReflectedWalk:
-        arrivals = self._period.arrivals()
-        return ReflectedWalk(np.array([np.convolve(y, arrivals) for y in self._period.left_at_end]))
+        plus_arrivals = shifted_rows(self._period.arrivals_by_end, self.limit + 1)
+        return ReflectedWalk(self._period.left_at_end @ plus_arrivals)
 
     def transition_matrix(self, states: int) -> Array:
         """P(j jobs at the next release | i at this one), for i and j below `states`."""

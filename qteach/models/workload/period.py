@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from scipy import special
 
-from qteach.markov.arrays import Array, check_states
+from qteach.markov.arrays import Array, check_states, shifted_rows
 from qteach.markov.erlang import poisson_table
 from qteach.models.systems import PeriodicRelease
 
@@ -56,10 +56,17 @@ class Period:
             return self.shop.period_arrivals
         return self._jobs_in(poisson_table(self.orders * time))
 
+    @cached_property
+    def _finishing(self) -> Array:
+        """The chance that a tick of a clock at top speed finishes a job, by the WIP."""
+        return np.asarray(self.speeds / self.speeds.max())
+
     def _tick(self, wip: Array) -> Array:
-        """Distributions of the WIP, along the last axis, after one tick of a clock at top speed."""
-        leaving = wip * (self.speeds / self.speeds.max())
-        return np.asarray(wip - leaving + np.roll(leaving, -1, axis=-1))
+        """Distributions of the WIP, along the last axis, after one such tick."""
+        leaving = wip * self._finishing
+        after = wip - leaving
+        after[..., :-1] += leaving[..., 1:]
+        return after
 
     def left(self, time: float = 1) -> Array:
         """``left[x, y]``: the chance that y of x released jobs are still in the facility."""
@@ -70,9 +77,9 @@ class Period:
                 total, wip = total + weight * wip, self._tick(wip)
             return total
         done = self.capacity if time == 1 else poisson_table(self.speeds[1] * time)
-        done = np.pad(done, (0, size))
-        result = np.tril(done[np.subtract.outer(np.arange(size), np.arange(size))])
-        result[:, 0] = np.cumsum(done[::-1])[::-1][:size]
+        done = np.concatenate((done, np.zeros(size)))
+        result = shifted_rows(done[:size], size)[:, :size].T.copy()  # done[x − y].
+        result[:, 0] = done[::-1].cumsum()[::-1][:size]
         return result
 
     @cached_property
@@ -80,13 +87,19 @@ class Period:
         """`left` just before the next release."""
         return self.left()
 
+    @cached_property
+    def arrivals_by_end(self) -> Array:
+        """`arrivals` in the whole period."""
+        return self.arrivals()
+
     def arrivals_so_far(self) -> Array:
         """The distribution of the jobs that have arrived since the release, at a random moment."""
         counts = np.arange(len(poisson_table(self.orders)))
         return self._jobs_in(special.gammainc(counts + 1, self.orders) / self.orders)
 
-    def at_random_moment(self, wip: Array) -> Array:
-        """``[a, y]``: the chance that a jobs have arrived and y are left, from this law of the WIP.
+    @cached_property
+    def _events_so_far(self) -> Array:
+        """``[a, t]``: the chance of a orders and t ticks since the release, at a random moment.
 
         Both grow with the time since the release, so they are not independent. Orders and ticks
         are one Poisson stream, each of whose events is an order by the toss of a coin.
@@ -99,8 +112,12 @@ class Period:
             special.gammaln(events + 1) - special.gammaln(orders + 1) - special.gammaln(ticks + 1)
         )
         log_split += orders * np.log(self.orders / rate) + ticks * np.log(top / rate)
-        weights = np.exp(log_split) * special.gammainc(events + 1, rate) / rate
-        after = [wip]
-        for _ in ticks[1:]:
+        by_count = special.gammainc(np.arange(events.max() + 1) + 1, rate) / rate
+        return np.asarray(np.exp(log_split) * by_count[events])
+
+    def at_random_moment(self, wip: Array) -> Array:
+        """``[a, y]``: the chance that a jobs have come and y are left, from this law of the WIP."""
+        weights, after = self._events_so_far, [wip]
+        for _ in range(weights.shape[1] - 1):
             after.append(self._tick(after[-1]))
         return self._jobs_in((weights @ np.array(after)).T).T

@@ -1,6 +1,6 @@
 """Everything that follows from the distribution of the number of jobs at a release."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -26,12 +26,13 @@ class SteadyState:
     @cached_property
     def wip(self) -> Array:
         """X = min(L, limit)."""
-        return np.append(self.at_release.pmf(range(self.limit)), self.at_release.sf(self.limit - 1))
+        return np.append(self.at_release.first(self.limit), self.at_release.above(self.limit - 1))
 
     @cached_property
     def admission_queue(self) -> Discrete:
         """max(L − limit, 0)."""
-        return self._with_admission_queue(self.wip[:-1].sum(keepdims=True), np.ones(1))
+        held = self.at_release.from_level(self.limit)
+        return replace(held, head=np.append(held.head[0] + self.wip[:-1].sum(), held.head[1:]))
 
     def _with_admission_queue(self, below_limit: Array, from_full: Array) -> Discrete:
         """The law of something plus the admission queue, which is empty unless the WIP is full.

@@ -9,7 +9,7 @@ from qteach.models.workload.period import Period
 
 def follow(period: Period, start: int, times: Array) -> Array:
     """The distribution of the number of jobs at each of `times`, which are counted in periods."""
-    left, arrivals = period.left_at_end, period.arrivals()
+    left, arrivals = period.left_at_end, period.arrivals_by_end
     growth = arrivals @ np.arange(len(arrivals)) - left[-1] @ np.arange(len(left))[::-1]
     check_states(growth * times.max(), f"Following this model for {times.max():g} periods")
     p, now, settled, rows = point_mass(start, start + 1), 0, False, {}

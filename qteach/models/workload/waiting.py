@@ -11,7 +11,7 @@ has got as far as we ask exactly if
 
 import math
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cache, lru_cache
 
 import numpy as np
 from scipy import signal
@@ -19,6 +19,8 @@ from scipy import signal
 from qteach.markov.arrays import Array
 from qteach.markov.discrete import Discrete
 from qteach.markov.erlang import Duration, poisson_pmf, poisson_table
+
+_gauss_rule = cache(np.polynomial.legendre.leggauss)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -56,9 +58,7 @@ class TimeInShop(Duration):
         counts = np.arange(len(poisson_table(self.arrivals)))
         margins = np.subtract.outer(self.allowed, counts)
         span = np.arange(margins.min(), margins.max() + 1)
-        nodes, weights = np.polynomial.legendre.leggauss(
-            12 + int(3 * math.sqrt(self.arrivals + self.speed))
-        )
+        nodes, weights = _gauss_rule(12 + int(3 * math.sqrt(self.arrivals + self.speed)))
 
         @lru_cache(4)
         def behind(k: int) -> Array:
