@@ -1,5 +1,6 @@
 """Runs a kernel as the plain Python it is written in, or compiled by numba if the run is long."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterator
 from functools import cache
 from typing import Any
@@ -10,6 +11,8 @@ LONG_RUN = 3_000_000
 """Jobs from which the two seconds of compiling pay for themselves."""
 
 Engine = Callable[..., Any]
+
+_jobs_so_far: dict[type, float] = defaultdict(float)
 
 
 def interpreted(kernel: Callable[..., Any], *arguments: Any) -> Any:
@@ -29,9 +32,13 @@ def _compile(kernel: Callable[..., Any]) -> Any:
     return njit(kernel)
 
 
-def engine_for(jobs: float) -> Engine:
-    """The quicker engine for a run of about this many jobs. numba is optional."""
-    if jobs < LONG_RUN:
+def engine_for(kind: type, jobs: float) -> Engine:
+    """The quicker engine for a run of about this many jobs. numba is optional.
+
+    Many short runs of one `kind` of system add up to a long one.
+    """
+    _jobs_so_far[kind] += jobs
+    if _jobs_so_far[kind] < LONG_RUN:
         return interpreted
     try:
         import numba  # noqa: F401

@@ -67,21 +67,34 @@ class Tally:
 
     def add(self, jobs: Jobs) -> None:
         """Count one more block."""
-        counted = self.inside(jobs.arrival)
-        waits = (jobs.start - jobs.arrival)[counted]
+        cleared = np.concatenate(([self.cleared_at], jobs.departure))
+        if self.servers > 1:  # A job may then overtake another.
+            cleared = np.maximum.accumulate(cleared)
+        self.cleared_at = float(cleared[-1])
+        waits, services = jobs.start - jobs.arrival, jobs.departure - jobs.start
+        if len(waits) and jobs.arrival[0] > self.warmup and self.cleared_at <= self.horizon:
+            # Nearly every block of a long run is wholly inside, with nothing to cut off.
+            queued, busy = waited, served = float(waits.sum()), float(services.sum())
+            empty = float(np.maximum(jobs.arrival - cleared[:-1], 0).sum())
+            self.departed += len(waits)
+        else:
+            counted = self.inside(jobs.arrival)
+            waits, services = waits[counted], services[counted]
+            waited, served = float(waits.sum()), float(services.sum())
+            queued = self.overlap(jobs.arrival, jobs.start)
+            busy = self.overlap(jobs.start, jobs.departure)
+            empty = self.overlap(cleared[:-1], jobs.arrival)
+            self.departed += int(np.count_nonzero(self.inside(jobs.departure)))
         self.arrived += len(waits)
         self.refused += int(np.count_nonzero(self.inside(jobs.refused)))
-        self.departed += int(np.count_nonzero(self.inside(jobs.departure)))
         # With fixed times a job may arrive just as a server frees: rounding is not a delay.
         self.delayed += int(np.count_nonzero(waits > 1e-12 * self.horizon))
-        self.waiting_time += float(waits.sum())
+        self.waiting_time += waited
         self.waiting_squares += float(np.square(waits).sum())
-        self.service_time += float((jobs.departure - jobs.start)[counted].sum())
-        self.queue_area += self.overlap(jobs.arrival, jobs.start)
-        self.busy_area += self.overlap(jobs.start, jobs.departure)
-        cleared = np.maximum.accumulate(np.append(self.cleared_at, jobs.departure))
-        self.empty_time += self.overlap(cleared[:-1], jobs.arrival)
-        self.cleared_at = float(cleared[-1])
+        self.service_time += served
+        self.queue_area += queued
+        self.busy_area += busy
+        self.empty_time += empty
 
     def measures(self) -> dict[str, float]:
         """Every measure that these totals give. A mean over no jobs is NaN."""

@@ -53,15 +53,25 @@ class SamplePath:
         return came - np.searchsorted(np.sort(self.departure), times, side="right")
 
     @cached_property
+    def _staircase(self) -> tuple[Array, Any]:
+        """Each arrival is a step up, and each departure a step down."""
+        moments = np.concatenate([[0, self.until], self.arrival, self.departure])
+        steps = np.repeat([0, 1, -1], [2, len(self.arrival), len(self.departure)])
+        order = np.argsort(moments, kind="stable")  # This kind is quick on sorted stretches.
+        moments, numbers = moments[order], steps[order].cumsum()
+        last_of_its_moment = np.append(moments[:-1] != moments[1:], True)
+        kept = last_of_its_moment & (moments <= self.until)
+        return moments[kept], numbers[kept]
+
+    @property
     def times(self) -> Array:
         """0, every moment at which the number changes, and `until`."""
-        moments = np.concatenate([[0, self.until], self.arrival, self.departure])
-        return np.unique(moments[moments <= self.until])
+        return self._staircase[0]
 
-    @cached_property
+    @property
     def number(self) -> Any:
         """The number of jobs in the system from each of `times` to the next."""
-        return self.number_at(self.times)
+        return self._staircase[1]
 
     def time_shares(self) -> Array:
         """The share of the time spent with 0, 1, 2, … jobs in."""

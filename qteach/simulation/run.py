@@ -180,7 +180,7 @@ def sample_path(
 
 
 def _replicate(plan: Plan, warmup: float, horizon: float, count: int, entropy: int) -> list[Tally]:
-    engine = engine_for(plan.pace * horizon * count)
+    engine = engine_for(type(plan), plan.pace * horizon * count)
     tallies = [plan.tally(warmup, horizon) for _ in range(count)]
     with progress() as report:
         for replication, tally in enumerate(tallies):
@@ -191,7 +191,7 @@ def _replicate(plan: Plan, warmup: float, horizon: float, count: int, entropy: i
 
 
 def _play(plan: Plan, until: float, seed: np.random.SeedSequence) -> Any:
-    return plan.path(until, seed, engine_for(plan.pace * until))
+    return plan.path(until, seed, engine_for(type(plan), plan.pace * until))
 
 
 def _time_for(jobs: int, plan: Plan) -> float:

@@ -18,6 +18,17 @@ from qteach.simulation.plan import Plan, streams
 from qteach.simulation.times import Times
 
 
+def serve_in_turn(arrivals: Array, services: Array, free_at: float) -> tuple[Array, Array]:
+    """The start and the end of each job's service, with one server and room for all."""
+    starts, departures = np.empty(len(arrivals)), np.empty(len(arrivals))
+    for job in range(len(arrivals)):
+        arrival = arrivals[job]
+        start = arrival if arrival > free_at else free_at
+        free_at = start + services[job]
+        starts[job], departures[job] = start, free_at
+    return starts, departures
+
+
 def serve(
     arrivals: Array, services: Array, servers_free: Array, places_free: Array
 ) -> tuple[Array, Array, Array]:
@@ -79,8 +90,8 @@ class OpenPlan(StationPlan):
         """Blocks of arrival times without end. The jobs that are in at the start come at 0."""
         now, present = 0.0, np.zeros(self.start)
         for size in sizes:
-            block = np.append(present, now + np.cumsum(self.interarrival.draw(rng, size)))
-            yield block
+            block = now + self.interarrival.draw(rng, size).cumsum()
+            yield np.append(present, block) if len(present) else block
             now, present = block[-1], present[:0]
 
     def jobs(self, horizon: float, seed: np.random.SeedSequence, engine: Engine) -> Iterator[Jobs]:
@@ -88,8 +99,13 @@ class OpenPlan(StationPlan):
         servers, places = np.zeros(self.station.servers), np.zeros(self.station.capacity or 0)
         for arrivals in self.arrivals(arrival_rng, block_sizes(len(servers) + len(places))):
             services = self.service.draw(service_rng, len(arrivals))
-            starts, servers, places = engine(serve, arrivals, services, servers, places)
-            yield Jobs.admitted(arrivals, starts, services)
+            if len(servers) == 1 and not len(places):
+                starts, departures = engine(serve_in_turn, arrivals, services, float(servers[0]))
+                servers[0] = departures[-1]
+                yield Jobs(arrivals, starts, departures)
+            else:
+                starts, servers, places = engine(serve, arrivals, services, servers, places)
+                yield Jobs.admitted(arrivals, starts, services)
             if arrivals[-1] > horizon:
                 return
 

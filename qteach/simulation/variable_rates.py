@@ -1,7 +1,7 @@
 """A system whose rates follow the number of jobs, simulated one event at a time."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -41,6 +41,13 @@ class VariableRatesPlan(Plan):
     """Pairs each departure with the oldest job in, and so times the jobs."""
 
     system: VariableRates
+    _known: dict[int, tuple[Array, Array]] = field(default_factory=dict, repr=False, compare=False)
+
+    def _rates(self, size: int) -> tuple[Array, Array]:
+        """Kept from one replication to the next: the user's functions may be slow."""
+        if size not in self._known:
+            self._known[size] = self.system.rates(size)
+        return self._known[size]
 
     @property
     def pace(self) -> float:
@@ -49,7 +56,7 @@ class VariableRatesPlan(Plan):
     def jobs(self, horizon: float, seed: np.random.SeedSequence, engine: Engine) -> Iterator[Jobs]:
         rngs = streams(seed, 2)
         present, now = np.zeros(self.start), 0.0  # When each job that is in arrived.
-        birth, death = self.system.rates(self.start + 64)
+        birth, death = self._rates(self.start + 64)
         sizes = block_sizes()
         while now <= horizon or (len(present) and present[0] <= horizon):
             if len(present) == len(birth) > _RUNAWAY and now > horizon:
@@ -57,7 +64,7 @@ class VariableRatesPlan(Plan):
                 birth, death = np.append(birth, 0), np.append(death, death[-1])
             elif len(present) == len(birth):
                 check_states(len(birth) + 1, "Simulating this model to its horizon")
-                birth, death = self.system.rates(2 * len(birth))
+                birth, death = self._rates(2 * len(birth))
             size = max(next(sizes), len(birth))
             draws = [rng.standard_exponential(size) for rng in rngs]
             moments, numbers = engine(race, birth, death, *draws, len(present), now)

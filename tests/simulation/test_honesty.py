@@ -1,5 +1,6 @@
 """Intervals mean what they say, and a run owns up to its limits."""
 
+import math
 import tracemalloc
 
 import pytest
@@ -7,7 +8,7 @@ from pytest import approx
 from scipy import stats
 
 import qteach as qt
-from qteach.simulation import progress
+from qteach.simulation import engine, progress
 
 BUSY = qt.MM1(arrival_rate=0.8, service_rate=1)
 
@@ -69,7 +70,9 @@ def test_a_long_run_shows_progress_and_a_short_one_does_not(monkeypatch, capsys)
     ],
     ids=lambda model: type(model).__name__,
 )
-def test_memory_does_not_grow_with_the_horizon(model):
+def test_memory_does_not_grow_with_the_horizon(model, monkeypatch):
+    monkeypatch.setattr(engine, "LONG_RUN", math.inf)  # Compiling would count as growth.
+
     def peak(horizon):
         tracemalloc.start()
         qt.simulate(model, horizon, replications=1, seed=1)

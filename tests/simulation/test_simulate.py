@@ -54,11 +54,18 @@ def test_the_path_is_the_replication_that_was_measured(model):
     assert shares[0] == approx(run.prob_empty.samples[1], abs=1e-12)
 
 
-@pytest.mark.parametrize("model", [MODELS[2], MODELS[3], THREE_TRUCKS, MODELS[9], MODELS[11]])
+@pytest.mark.parametrize("model", [MODELS[index] for index in (0, 2, 3, 7, 9, 11)])
 def test_compiling_changes_no_digit(model, monkeypatch):
+    monkeypatch.setattr(engine, "LONG_RUN", np.inf)
     plain = qt.simulate(model, horizon=500, warmup=0, seed=1)
     monkeypatch.setattr(engine, "LONG_RUN", 0)
     assert qt.simulate(model, horizon=500, warmup=0, seed=1).estimates == plain.estimates
+
+
+def test_many_short_runs_of_one_kind_are_compiled_like_a_long_one():
+    kind, other = type("Kind", (), {}), type("Other", (), {})
+    engines = [engine.engine_for(each, 0.6 * engine.LONG_RUN) for each in (kind, other, kind)]
+    assert engines == [engine.interpreted, engine.interpreted, engine.compiled]
 
 
 def test_work_under_way_at_the_horizon_counts_for_its_part():
