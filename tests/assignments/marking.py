@@ -87,13 +87,43 @@ def cells_that_test(path, exercise):
             yield cell
 
 
+def names(nodes):
+    return {node.id for tree in nodes for node in ast.walk(tree) if isinstance(node, ast.Name)}
+
+
+@cache
+def split(source, answered):
+    """A test cell's code before its first check or use of an answer, and its code from there."""
+    statements = ast.parse(source).body
+    first = next(
+        index
+        for index, statement in enumerate(statements)
+        if isinstance(statement, ast.Expr) or names([statement]) & answered
+    )
+    for statement in statements[:first]:
+        match statement:
+            case ast.Assign([ast.Name(name)], ast.GeneratorExp()):
+                if name in names(statements[first:]):
+                    first = 0  # The checks would use the generator up.
+    return [ast.unparse(ast.Module(part, [])) for part in (statements[:first], statements[first:])]
+
+
+@cache
+def prepared(path, student, source):
+    """What a test cell works out before it looks at an answer is the same for every attempt."""
+    namespace = dict(solved(path, student))
+    run(source, namespace)
+    return namespace
+
+
 def mark(path, exercise, student, answers):
     """Each test cell runs on its own, so none can lean on what another one defined."""
     marks = Marks()
     for cell in cells_that_test(path, exercise):
         marks.points += grading(cell)["points"]
+        preparation, checks = split(cell.source, frozenset(answers))
         try:
-            run(cell.source, solved(path, student) | answers)
+            run(checks, prepared(path, student, preparation) | answers)
             marks.earned += grading(cell)["points"]
         except WrongAnswer as wrong:
             marks.hints |= {wrong.mistake.name} if wrong.mistake else set()

@@ -1,25 +1,32 @@
 """Where factorials overflow and closed forms cancel. The yardstick is 50-digit arithmetic."""
 
-import mpmath as mp
+from decimal import MAX_EMAX, MIN_EMIN, Decimal, localcontext
+from operator import mul
+
 import pytest
 from pytest import approx
 
 import qteach as qt
 
-mp.mp.dps = 50
 pytestmark = pytest.mark.filterwarnings("error")
+
+
+@pytest.fixture(autouse=True)
+def fifty_digits():
+    with localcontext(prec=50, Emin=MIN_EMIN, Emax=MAX_EMAX):
+        yield
 
 
 def exact(birth, service_rate, servers, last, endless=False):
     """The measures from the plain product formula, over states 0 to `last` and a tail."""
-    mu, weights = mp.mpf(service_rate), [mp.mpf(1)]
+    mu, weights = Decimal(service_rate), [Decimal(1)]
     for n in range(last):
         weights.append(weights[-1] * birth(n) / (mu * min(n + 1, servers)))
     r = birth(last) / (mu * servers) if endless else 0
     tail, tail_excess = weights[-1] * r / (1 - r), weights[-1] * r / (1 - r) ** 2
-    total = mp.fsum(weights) + tail
-    number = (mp.fdot(weights, range(last + 1)) + last * tail + tail_excess) / total
-    queue = (mp.fdot(weights[servers:], range(last + 1 - servers)) + tail_excess) / total
+    total = sum(weights) + tail
+    number = (sum(map(mul, weights, range(last + 1))) + last * tail + tail_excess) / total
+    queue = (sum(map(mul, weights[servers:], range(last + 1 - servers))) + tail_excess) / total
     throughput = mu * (number - queue)
     measures = {
         "prob_empty": 1 / total,
@@ -41,7 +48,7 @@ def found(model):
 def test_unlimited_room(servers, load):
     rate = load * servers * 0.7
     model = qt.MMc(arrival_rate=rate, service_rate=0.7, servers=servers)
-    assert found(model) == exact(lambda n: mp.mpf(rate), 0.7, servers, servers, endless=True)
+    assert found(model) == exact(lambda n: Decimal(rate), 0.7, servers, servers, endless=True)
 
 
 @pytest.mark.parametrize(("servers", "capacity"), [(1, 10), (1000, 1000), (1000, 3000)])
@@ -49,13 +56,13 @@ def test_unlimited_room(servers, load):
 def test_finite_room(servers, capacity, load):
     rate = load * servers * 0.7
     model = qt.MMc(arrival_rate=rate, service_rate=0.7, servers=servers, capacity=capacity)
-    assert found(model) == exact(lambda n: mp.mpf(rate), 0.7, servers, capacity)
+    assert found(model) == exact(lambda n: Decimal(rate), 0.7, servers, capacity)
 
 
 @pytest.mark.parametrize(("rate", "servers"), [(1e-5, 1), (0.01, 1000), (1.0, 3)])
 def test_a_hundred_thousand_sources(rate, servers):
     model = qt.FiniteSource(sources=100_000, arrival_rate=rate, service_rate=1, servers=servers)
-    assert found(model) == exact(lambda n: (100_000 - n) * mp.mpf(rate), 1, servers, 100_000)
+    assert found(model) == exact(lambda n: (100_000 - n) * Decimal(rate), 1, servers, 100_000)
     assert model.wait.mean() == approx(model.mean_wait, rel=1e-9)
 
 
@@ -66,8 +73,8 @@ def test_distributions_a_hair_below_full_load():
         qt.MM1(arrival_rate=rate, service_rate=1),
         qt.MMc(arrival_rate=rate, service_rate=1, servers=1),
     ):
-        assert model.sojourn.ppf(0.5) == approx(float(mp.log(2)) / spare, rel=1e-9)
-        assert model.number.sf(1e12) == approx(float(mp.mpf(rate) ** (10**12 + 1)), rel=1e-9)
+        assert model.sojourn.ppf(0.5) == approx(float(Decimal(2).ln()) / spare, rel=1e-9)
+        assert model.number.sf(1e12) == approx(float(Decimal(rate) ** (10**12 + 1)), rel=1e-9)
         assert model.number.var() == approx(rate / spare**2, rel=1e-9)
 
 

@@ -74,6 +74,7 @@ def outputs(my):
     return my.payload * (np.array(ends) <= 480).sum(axis=2)
 
 
+@cache
 def pilot(my, **how):
     fewer, more = outputs(my)
     gains = (more - fewer).tolist()

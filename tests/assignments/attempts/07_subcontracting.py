@@ -80,6 +80,7 @@ def on_time(my, threshold, job_class=1):
     return 1 - late(*case(my, threshold), my.lead_time, job_class)
 
 
+@cache
 def best(my, job_class=1):
     return highest(lambda k: on_time(my, k, job_class) >= my.on_time)
 
@@ -116,6 +117,7 @@ def fast_shop(my, threshold):
     return two_speed(load, my.speed_gain, threshold, my.lead_time / my.service_time)
 
 
+@cache
 def faster(my):
     threshold = highest(lambda k: fast_shop(my, k)[0] >= my.on_time)
     fast_hours = 40 * fast_shop(my, threshold)[1]

@@ -68,6 +68,7 @@ def per_day(my):
     return round(8 * 60 / my.service_time)
 
 
+@cache
 def output(mu, limit):
     return stats.poisson.sf(range(limit), mu).sum()
 

@@ -1,7 +1,7 @@
 """Works in weeks, on a chain that is cut off and solved here, and not by the library."""
 
 import math
-from functools import cache
+from functools import cache, lru_cache
 from types import SimpleNamespace
 
 import numpy as np
@@ -48,10 +48,12 @@ def planned_lead_time(w, service_rate, period, reliability, first=1):
     return next([tau, share] for tau, share in shares if share >= reliability)
 
 
+@cache
 def max_throughput(mu, limit):
     return stats.poisson.sf(np.arange(limit), mu).sum()
 
 
+@lru_cache(maxsize=32)
 def week(mu, limit):
     """From the jobs at one release to those of them that are still there at the next."""
     n = np.arange(STATES)
@@ -60,6 +62,7 @@ def week(mu, limit):
     return np.where((done >= 0) & (done < wip), exactly[done], (done == wip) * at_least[wip])
 
 
+@lru_cache(maxsize=32)
 def arrivals(mean):
     return np.triu(linalg.toeplitz(stats.poisson.pmf(np.arange(STATES), mean)))
 
@@ -113,6 +116,7 @@ def today(my):
     }
 
 
+@cache
 def pairs(my, stricter=0):
     return sorted(
         (my.held_cost * shop(my, k).held + my.place_cost * k + my.week_cost * tau, k, tau)
