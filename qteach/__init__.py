@@ -38,6 +38,7 @@ _HOMES = {
     "read_log": "data.logs.read",
     "Log": "data.logs.log",
     "LogError": "data.logs.notes",
+    "exponential_p_value": "data.logs.checks",
     "plot_log": "display.logs",
     "animate": "display.animation",
     "compare": "display.compare",

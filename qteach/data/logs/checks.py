@@ -3,12 +3,13 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import stats
 
 from qteach.data.logs import rates
 from qteach.data.logs.log import Log
 from qteach.data.logs.options import DAY, MINUTE
-from qteach.markov.arrays import Array
+from qteach.markov.arrays import Array, as_numbers
 
 LEVEL = 0.01
 """An assumption fails if data like these would turn up less often than this while it holds."""
@@ -70,16 +71,20 @@ def run_checks(log: Log) -> list[Check]:
     return checks
 
 
-def exponential_p_value(times: Array) -> float:
+def exponential_p_value(times: ArrayLike) -> float:
     """Kolmogorov and Smirnov's test after Durbin's transformation, which needs no mean.
 
     Start n exponential clocks together. The total running time between one ringing and the next
     is exponential again, so its running sum, as a share of the whole, is a uniform sample.
+    Fewer than 20 times give NaN.
 
     >>> exponential_p_value(np.linspace(4, 6, 50)) < 0.001
     True
     """
-    if len(times) < _FEWEST:
+    times = as_numbers("times", times).ravel()
+    if not np.all((times >= 0) & (times < np.inf)):
+        raise ValueError("times must be finite numbers, 0 or more.")
+    if len(times) < _FEWEST or not times.any():
         return np.nan
     total = np.cumsum(np.diff(np.sort(times), prepend=0) * np.arange(len(times), 0, -1))
     return float(stats.kstest(total[:-1] / total[-1], "uniform").pvalue)

@@ -56,12 +56,12 @@ class Log:
     def rows(self) -> Any:
         """A DataFrame with a row for each job, in order of arrival, labelled with its line.
 
-        Clock times count from the first midnight; with `stop_clock`, from the first arrival. For
+        Clock times count from the first midnight; with `stop_clock`, only its open hours do. For
         a job that gave up, `wait` and `end` tell when. The file's other columns come last.
         """
         jobs, arrival = self.jobs, self.jobs.arrival
         if self.stop_clock:
-            arrival = self.opening.time(arrival) - self.opening.time(arrival[0])
+            arrival = self.opening.time(arrival) - self.opening.time(0.0)
         start = arrival + jobs.wait
         times = {
             "arrival": arrival,

@@ -47,19 +47,18 @@ def _opening(log: "Log") -> str:
     if closed <= 1e-9 * log.open_time:
         return f"{text}, and the shop is taken never to have closed."
     text += f", without {format_cell(float(closed))} that count as closed"
-    if log.is_clock:
-        minutes = np.arange(0, DAY, MINUTE)
-        days = np.unique(log.counted // DAY)[:400, None]
-        is_open = ~log.opening.is_closed((DAY * days + minutes + 30).ravel()).reshape(len(days), -1)
-        usual = is_open.mean(axis=0) >= 0.5
-        opens, closes = (
-            np.flatnonzero(np.diff(usual * 1, prepend=usual[-1] * 1) == s) for s in (1, -1)
-        )
-        closes = np.roll(closes, -1) if len(opens) and closes[0] < opens[0] else closes
-        hours = [
-            f"{a // 60}:{a % 60:02}-{b // 60 or 24}:{b % 60:02}"
-            for a, b in zip(opens, closes, strict=True)
-        ]
-        if hours and len(days) > 1:
-            text += f"; the usual hours are {', '.join(hours[:4])}"
-    return f"{text}."
+    hours = _usual_hours(log) if log.is_clock and last - first > DAY else []
+    return f"{text}; the usual hours are {', '.join(hours[:4])}." if hours else f"{text}."
+
+
+def _usual_hours(log: "Log") -> list[str]:
+    """When the shop is open on at least half of its working days, to the nearest five minutes."""
+    midnights = DAY * np.unique(log.counted // DAY)[:400, None]
+    moments = midnights + MINUTE * np.arange(2.5, 1440, 5)
+    usual = (log.opening.is_closed(moments).mean(axis=0) <= 0.5).astype(int)
+    changes = usual - np.roll(usual, 1)
+    opens, closes = 5 * np.flatnonzero(changes == 1), 5 * np.flatnonzero(changes == -1)
+    if len(opens) and closes[0] < opens[0]:
+        closes = np.roll(closes, -1)
+    pairs = zip(opens, closes, strict=True)
+    return [f"{a // 60}:{a % 60:02}-{b // 60 if b else 24}:{b % 60:02}" for a, b in pairs]
