@@ -39,7 +39,7 @@ def pages_of(site):
 
 def link_faults(site):
     """Links, anchors, pictures and frames that lead nowhere, and pictures with no description."""
-    pages = {site / name: _parsed(site / name) for name in pages_of(site)}
+    pages = {site / name: _parsed((site / name).read_bytes()) for name in pages_of(site)}
     anchors = {path: {tag["id"] for tag in page.select("[id]")} for path, page in pages.items()}
     for path, page in pages.items():
         name = path.relative_to(site)
@@ -112,13 +112,16 @@ def all_faults(browser, site, course):
     yield from browser_faults(browser, f"{site.as_uri()}/", pages_of(site), PHONE)
 
 
-def _parsed(path):
-    return BeautifulSoup(path.read_text("utf-8"), "html.parser")
+@functools.cache
+def _parsed(html):
+    return BeautifulSoup(html, "html.parser")
 
 
 def _text(path):
     if path.suffix == ".ipynb":
         return "\n".join(cell.source for cell in nbformat.read(path, 4).cells)
     return (
-        _parsed(path).get_text() if path.suffix == ".html" else path.read_text("utf-8", "replace")
+        _parsed(path.read_bytes()).get_text()
+        if path.suffix == ".html"
+        else path.read_text("utf-8", "replace")
     )

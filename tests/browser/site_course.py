@@ -27,7 +27,7 @@ _MATHS = r"""## The load $\rho$
 |---|---|
 | $\lambda$ | arrivals |
 
-$$L = \frac{\rho}{1 - \rho}$$
+$$L = \frac{\rho}{1 - \rho}, \qquad W = L / \lambda$$
 
 <details><summary>Hint on $\mu$</summary>
 

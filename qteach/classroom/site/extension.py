@@ -19,6 +19,7 @@ from sphinx.util import logging
 from qteach.classroom.course import Course, CourseError
 from qteach.classroom.notebooks import write_whole
 from qteach.classroom.site.files import companions, publish
+from qteach.classroom.site.formulas import let_formulas_wrap
 from qteach.classroom.site.slides import deck, deck_name
 
 _LOG = logging.getLogger(__name__)
@@ -56,7 +57,7 @@ class AsInJupyter(SphinxTransform):
                 link["reftargetid"] = _slug(anchor)
         else:  # No page. It is settled in the HTML, along with the links that were typed as HTML.
             words = link.children[0].children or [nodes.Text(target)]
-            link.replace_self(nodes.reference("", "", *words, refuri=quote(target, safe="/#:?=&")))
+            link.replace_self(nodes.reference("", "", *words, refuri=quote(target, safe="/#:?=&%")))
 
 
 def _slug(anchor: str) -> str:
@@ -83,6 +84,7 @@ class Finisher:
                 self._settle(tag, name, app.env.found_docs)
             except CourseError as error:
                 _LOG.warning(str(error), location=name)
+        let_formulas_wrap(page)
         if name.startswith("lectures/"):
             slides = deck(str(page), name, app.env.titles[name].astext())
             write_whole(self.site / deck_name(name), slides.encode())

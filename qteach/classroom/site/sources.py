@@ -149,7 +149,7 @@ def _card(name: str, page: NotebookNode) -> str:
     question = re.search(r"^\*\*([^*\[\n]+)\*\*$", opening, re.MULTILINE)
     lines = [
         '<div class="lecture">' + (f'<img src="{picture[1]} loading="lazy">' if picture else ""),
-        f"[](lectures/{quote(name)}.ipynb)",
+        f"[](lectures/{quote(name, safe='$&+,;=@')}.ipynb)",
         question[1] if question else "",
         f'<a class="button" href="{quote(deck_name(f"lectures/{name}"))}">Slides</a></div>',
     ]

@@ -21,8 +21,11 @@ _SPHINX = {
     "extensions": ["myst_nb", "sphinx.ext.mathjax"],
     "nb_execution_mode": "off",
     "nb_merge_streams": True,
+    "nb_render_markdown_format": "myst",
     "nb_output_stderr": "remove",  # Python's warnings name folders of the lecturer's machine.
     "myst_enable_extensions": ["amsmath", "dollarmath", "strikethrough"],
+    # Plain text in Jupyter. MyST would swallow a line that begins with %, for one.
+    "myst_disable_syntax": ["myst_line_comment", "myst_block_break", "myst_target", "myst_role"],
     "myst_dmath_allow_labels": False,
     "myst_dmath_double_inline": True,
     "myst_heading_anchors": 6,
