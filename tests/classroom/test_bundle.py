@@ -101,6 +101,7 @@ def test_no_file_of_the_copy_holds_a_solution_or_a_hidden_test(from_a_used_cours
     files = from_a_used_course
     assert giveaways(files) == set()
     assert not any(b"swordfish" in data for data in files.values())
+    assert "lectures/data/orders.csv" in files
     assert {name.partition("/")[0] for name in files} == {
         *("README.md", "start.py", "pyproject.toml"),
         *("assignments", "course", "docs", "lectures", "qteach"),
