@@ -5,7 +5,8 @@ computed. They take turns to move a slider to values that it has not had. A move
 kernel, from setting the value until the picture has been sent. Each slider counts with the median
 of its moves, and each widget with its worst slider.
 
-A widget simulates if drawing it seeds a random generator. Its ratio has no target.
+A widget simulates if drawing it seeds a random generator. It has no target, and only its first
+slider is timed.
 """
 
 import ast
@@ -131,7 +132,7 @@ def _ratio(title: str, count: int, ours: _Kernel, theirs: _Kernel) -> Ratio:
         kernel.run(f"mover = bench.Mover(bench.widgets_shown()[{count}], {kernel is theirs})")
     target = None if ours.value("mover.simulates()") else 0.5
     ratios = []
-    for name, values in ours.value("mover.new_values()").items():
+    for name, values in list(ours.value("mover.new_values()").items())[: None if target else 1]:
         start, times = ours.value(f"mover.sliders[{name!r}].value"), []
         for value in values:
             move = f"[mover.move({name!r}, {value!r})]"

@@ -5,9 +5,10 @@ from typing import Any
 
 import numpy as np
 from matplotlib import colormaps
+from matplotlib.colors import Colormap
 from matplotlib.ticker import MaxNLocator
 
-from qteach.display.theme import BLUE, GREY, INK, ORANGE, Picture, figure
+from qteach.display.theme import BLUE, GREY, INK, ORANGE, Picture, figure, label
 from qteach.models.two_speed import TwoSpeed
 from qteach.simulation.estimate import Estimate
 from qteach.simulation.run import sample_path
@@ -23,13 +24,13 @@ def study_figure(panels: Mapping[str, Curves], *, title: str, alt: str) -> Pictu
         title, "jobs in the system, n", alt=alt, size=(9, 5.8), sharex=True, squeeze=False, **layout
     )
     for (top, bottom), (name, curves) in zip(axes.T, panels.items(), strict=True):
-        for index, (label, (shop, shares)) in enumerate(curves.items()):
+        for index, (caption, (shop, shares)) in enumerate(curves.items()):
             jobs = np.arange(len(shares))
             exact = shop.number.pmf(jobs)
             values, errors = np.array([(share.value, share.half_width) for share in shares]).T
             look = {"color": f"C{index}", "marker": "osD^v"[index % 5]}
             top.plot(jobs, exact, color=look["color"], linewidth=1.2)
-            top.errorbar(jobs, values, errors, ls="", lw=1, markersize=3, label=label, **look)
+            top.errorbar(jobs, values, errors, ls="", lw=1, markersize=3, label=caption, **look)
             aside = 0.8 * ((index + 0.5) / len(curves) - 0.5)
             bottom.errorbar(jobs + aside, values - exact, errors, ls="", lw=0.8, ms=1.5, **look)
         top.set_title(name, fontweight="normal")
@@ -75,13 +76,22 @@ def draw_cost_map(ax: Any, costs: Mapping[tuple[int, int], float]) -> None:
     levels = np.arange(size)
     # Grey beyond the scale, or dear pairs would look like the blank ones that do not exist.
     colours = colormaps["Blues_r"].with_extremes(over="0.88")
-    mesh = ax.pcolormesh(levels, levels, excess, cmap=colours, vmin=0, vmax=25)
-    scale = ax.inset_axes((0.04, 0.85, 0.36, 0.05))
-    bar = ax.figure.colorbar(mesh, cax=scale, orientation="horizontal", extend="max")
-    bar.set_label("% above the lowest cost")
+    ax.pcolormesh(levels, levels, excess, cmap=colours, vmin=0, vmax=25)
+    _colour_scale(ax, colours)
     ax.plot(*best, "o", color=ORANGE, markersize=9)
     ax.set(xlabel="overtime starts above (jobs)", ylabel="and stops at (jobs)")
     ax.set_title(f"Cheapest: start above {best[0]} jobs, and stop at {best[1]}")
     ax.grid(visible=False)
     for axis in (ax.xaxis, ax.yaxis):
         axis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5]))
+
+
+def _colour_scale(ax: Any, colours: Colormap) -> None:
+    """From 0 to 25% and beyond. A colour bar is a second pair of axes, too slow for a slider."""
+    percent = np.linspace(0, 30, 61)
+    across, middles = 0.04 + 0.014 * percent, percent[1:] - 0.25
+    on_axes: dict[str, Any] = {"transform": ax.transAxes}
+    ax.pcolormesh(across, [0.85, 0.9], [middles], cmap=colours, vmin=0, vmax=25, **on_axes)
+    for x, value in zip(across[:-1:10], percent[:-1:10], strict=True):
+        label(ax, x, 0.805, f"{value:g}", **on_axes)
+    label(ax, across.mean(), 0.73, "% above the lowest cost", **on_axes)

@@ -4,6 +4,8 @@ import ast
 
 import nbformat
 
+from tests.paths import ROOT
+
 
 def shown_by(path):
     """Yield each code cell's id and the value on its last line, before the next cell runs."""
@@ -16,3 +18,12 @@ def shown_by(path):
         exec(compile(tree, cell.id, "exec"), namespace)
         if last:
             yield cell.id, eval(compile(ast.Expression(last.value), cell.id, "eval"), namespace)
+
+
+def defined_by(lecture, cell_ids):
+    """The names that these cells of a lecture define."""
+    names = {}
+    for cell in nbformat.read(ROOT / "lectures" / f"{lecture}.ipynb", 4).cells:
+        if cell.id in cell_ids:
+            exec(cell.source, names)
+    return names

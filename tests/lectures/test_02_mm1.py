@@ -7,6 +7,7 @@ from pytest import approx
 from scipy import stats
 
 import qteach as qt
+from tests.lectures.running import defined_by
 
 RESERVE = math.log(20) / 8
 
@@ -18,6 +19,12 @@ def cutter(load, service_rate=5):
 def mean_after(load, weeks):
     rows = cutter(load).transient(40 * np.array(weeks))
     return rows @ np.arange(rows.shape[1])
+
+
+def test_the_sliders_quick_mean_is_that_of_transient():
+    quick = defined_by("02_mm1", {"imports", "transient-quick"})["mean_from_empty"]
+    for load in (0.8, 1.1):
+        assert quick(cutter(load), [0, 40, 400]) == approx(mean_after(load, [0, 1, 10]), abs=1e-3)
 
 
 def test_the_step_to_95_percent_doubles_the_sojourn_time():

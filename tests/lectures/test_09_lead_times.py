@@ -5,13 +5,12 @@ import math
 import re
 from pathlib import Path
 
-import nbformat
 import numpy as np
 from pytest import approx, fixture, mark
 from scipy import stats
 
 import qteach as qt
-from tests.paths import LECTURES
+from tests.lectures.running import defined_by
 
 TABLES = Path(__file__).parents[1] / "models" / "workload_tables.csv"
 
@@ -29,12 +28,7 @@ def reliable(limit, tau, beta):
 @fixture(scope="module")
 def lecture():
     """The lecture's own functions, from the cells that define them."""
-    (path,) = [path for path in LECTURES if path.stem == "09_lead_times"]
-    wanted, names = {"imports", "timeline", "table-function", "plan", "roll"}, {}
-    for cell in nbformat.read(path, 4).cells:
-        if cell.id in wanted:
-            exec(cell.source, names)
-    return names
+    return defined_by("09_lead_times", {"imports", "timeline", "table-function", "plan", "roll"})
 
 
 def test_the_opening_picture_shows_jobs_held_back_and_then_an_idle_machine():
@@ -116,6 +110,12 @@ def test_the_plan_releases_what_the_queue_would(lecture, demand, limit, tau):
         for left in range(0, min(shortfall, limit) + 1, 3):
             releases = lecture["plan"](tau * demand - shortfall, left, demand, limit, tau)
             assert left + releases[0] == min(shortfall, limit)
+
+
+def test_a_backlog_of_20_already_fills_the_facility(lecture):
+    for demand, limit, tau in [(8, 10, 1), (8, 18, 1), (8, 18, 2), (9, 10, 1), (9, 18, 2)]:
+        for stock, wip in [(-20, 0), (-20, limit - 1), (-300, 0), (-300, limit - 1)]:
+            assert lecture["plan"](stock, wip, demand, limit, tau)[0] == limit - wip
 
 
 def test_the_plan_catches_up_in_three_weeks(lecture):
