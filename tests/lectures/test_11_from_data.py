@@ -12,7 +12,7 @@ from tests.lectures.running import defined_by
 
 CELLS = (
     "imports raw second-try clean-read busy-days rates-by-hand patience-by-hand solve "
-    "cost-function thresholds-figure limit-replay limit-table draws"
+    "cost-function thresholds-figure limit-replay limit-table draws draws-table"
 )
 
 
@@ -72,15 +72,16 @@ def test_the_recommendation(lecture):
     cost, ks = lecture["weekly_cost"], lecture["ks"]
     speeding, sending = lecture["speeding"], lecture["sending"]
     assert (ks[speeding.argmin()], ks[sending.argmin()]) == (3, 4)
+    assert max(np.ptp(speeding[1:4]), np.ptp(sending[2:5])) < 50
     totals = [cost().sum(), cost(2).sum(), speeding.min(), sending.min()]
     assert totals == approx([1925, 2107, 1605, 1486], abs=0.5)
     assert cost()[0] / 200 == approx(6, abs=0.1) and 2.5 < cost(away_from=4)[0] / 200 < 3
     assert cost(away_from=4)[2] / 90 == approx(7, abs=0.5)
-    assert (lecture["low"][2], lecture["high"][2], lecture["wins"][2]) == (240, 710, "100.0%")
+    assert (lecture["low"][2], lecture["high"][2], lecture["wins"][2]) == (240, 710, "100%")
 
     def subcontracting(fee=90, growth=1):
         rates = growth * lecture["lam"], lecture["mu"], lecture["theta"]
-        best = min(cost(away_from=k, rates=rates) @ [1, 1, fee / 90] for k in ks)
+        best = min(cost(away_from=k, fee=fee, rates=rates).sum() for k in ks)
         return best, cost(2, rates=rates).sum()
 
     assert subcontracting(fee=105)[0] < speeding.min() < subcontracting(fee=110)[0]
