@@ -10,7 +10,7 @@ from tests.paths import ROOT
 LECTURE = "lectures/01_tiny.ipynb"
 ASSIGNMENT = "assignments/01_tiny/01_tiny.ipynb"
 SOLUTION = "load = marmalade = 3 / 4"
-HIDDEN_TEST = "assert load == 0.75, 'gooseberry'"
+HIDDEN_TEST = "assert load == 0.75, 'A gooseberry fool would have seen that it is three quarters.'"
 STEPS = [f"Step {n} of a long story, which is told at some length." for n in range(1, 25)]
 
 _INTRODUCTION = r"""# 1. A tiny lecture
@@ -54,7 +54,11 @@ _CELLS = [
         r'qt.quiz(r"Is $\rho < 1$?", {"Yes": r"As $\mu$ says.", "No": "Look."}, answer="Yes")',
     ),
     ("subslide", _WIDGET),
-    ("subslide", "power = 3\nprint(f'first draw after the widget: {rng.random():.4f}')"),
+    (
+        "subslide",
+        "power = 3\nprint(end='\\r50%\\r', flush=True)\n"
+        "print(f'first draw after the widget: {rng.random():.4f}')",
+    ),
     ("subslide", "qt.experiment(lambda ax, kind: kind * 2, kind=['a<b', 'c'], alt='Nothing.')"),
     ("slide", "## Too long\n\n" + "\n".join(f"1. {step}" for step in STEPS)),
     (

@@ -121,7 +121,8 @@ def test_long_slides_are_divided_and_lose_nothing(site, page):
 def test_frames_are_files_and_leave_later_cells_as_they_were(site):
     text = (site / PAGE).read_text("utf-8")
     assert "base64" not in text
-    assert f"first draw after the widget: {np.random.default_rng(1).random(2)[1]:.4f}" in text
+    draw = np.random.default_rng(1).random(2)[1]
+    assert f"<pre><span></span>first draw after the widget: {draw:.4f}" in text
 
 
 def test_the_assignment_is_a_blank_download_and_nobodys_answer_is_anywhere(site):
@@ -132,6 +133,7 @@ def test_the_assignment_is_a_blank_download_and_nobodys_answer_is_anywhere(site)
     assert not re.search(rb"marmalad|gooseberr|rhubarb", everything)
 
 
+@pytest.mark.filterwarnings("ignore:.*MystReferenceResolver.app. is deprecated")
 def test_a_warning_fails_the_build_in_one_line_and_leaves_the_former_site(site, tmp_path):
     course = shutil.copytree(site.parent, tmp_path / "course")
     text = (course / LECTURE).read_text("utf-8")

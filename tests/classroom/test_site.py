@@ -16,8 +16,9 @@ from qteach.classroom.site import build, running
 from qteach.classroom.site.destination import check_destination, install
 from qteach.classroom.site.files import companions, publish
 from qteach.classroom.site.settings import Settings
+from qteach.classroom.site.sources import write_sources
 from qteach.display.frames import stops
-from tests.browser.site_course import ASSIGNMENT, LECTURE, tiny_course, write_notebook
+from tests.browser.site_course import ASSIGNMENT, HIDDEN_TEST, LECTURE, tiny_course, write_notebook
 from tests.paths import ROOT
 
 
@@ -107,6 +108,16 @@ def test_only_public_files_are_published(tiny, tmp_path):
     asked = [*private, *public, "lectures/link.csv", "solutions/01_tiny/01_tiny.ipynb"]
     assert [name for name in asked if publish(tiny, Path(name), tmp_path / "site")] == public
     assert companions(tiny, Path(ASSIGNMENT)) == [Path(public[-1])]
+
+
+def test_an_answer_that_would_slip_out_stops_the_build(tiny, tmp_path):
+    pasted = {"01_tiny": v4.new_notebook(cells=[v4.new_code_cell(HIDDEN_TEST)])}
+    with pytest.raises(CourseError, match=f"{LECTURE} gives away 'test' of 01_tiny"):
+        write_sources(tiny, pasted, Settings(), tmp_path / "sources", tmp_path / "site")
+    (solution,) = tiny.solution_notebooks()
+    solution.write_text(solution.read_text().replace("HIDDEN TESTS", "HIDDEN TEST"))
+    with pytest.raises(CourseError, match="hides nothing"):
+        publish(tiny, Path(ASSIGNMENT), tmp_path / "site")
 
 
 def test_a_students_copy_offers_an_assignment_only_while_it_is_untouched(tiny, tmp_path):

@@ -3,9 +3,10 @@
 import shutil
 from pathlib import Path
 
+from qteach.classroom import leaks
 from qteach.classroom.course import Course, CourseError, is_clutter
 from qteach.classroom.generate import generate, is_untouched
-from qteach.classroom.notebooks import notebook_bytes, read_notebook, write_whole
+from qteach.classroom.notebooks import forget_runs, notebook_bytes, read_notebook, write_whole
 
 _PICTURES = (".png", ".jpg", ".jpeg", ".gif", ".svg", ".webp")
 
@@ -33,6 +34,14 @@ def companions(course: Course, file: Path) -> list[Path]:
     return [each for each in files if each.is_relative_to(file.parent) and each.suffix != ".ipynb"]
 
 
+def refuse_secrets(course: Course, pages: dict[str, str]) -> None:
+    """An answer may have been typed into a lecture in class, and saved there."""
+    texts = {name: leaks.without_spacing(text) for name, text in pages.items()}
+    for secret, whose in leaks.secrets_of(course):
+        if name := next((name for name, text in texts.items() if secret in text), None):
+            raise CourseError(f"{name} gives away {whose}. Take that out.")
+
+
 def _is_public(course: Course, file: Path) -> bool:
     path, root = (course.root / file).resolve(), course.root.resolve()
     if not (path.is_file() and path.is_relative_to(root)) or path.suffix == ".ipynb":
@@ -45,18 +54,17 @@ def _is_public(course: Course, file: Path) -> bool:
 def _blank(course: Course, file: Path) -> bytes | None:
     """`assignments/` is where people work, so it is the source only when there is no other."""
     if file in course.solution_files():
-        if file.suffix == ".ipynb":
-            return notebook_bytes(generate(course, file))
-        return (course.solutions / file).read_bytes()
+        if file.suffix != ".ipynb":
+            return (course.solutions / file).read_bytes()
+        notebook = generate(course, file)
+        if slip := leaks.giveaway(read_notebook(course.solutions / file), notebook):
+            raise CourseError(f"in {Path('solutions', file)}, {slip}")
+        return notebook_bytes(notebook)
     try:
         notebook = read_notebook(course.assignments / file)
     except CourseError:
         return None
     if not is_untouched(notebook):
         return None
-    # Answers that were run and then deleted live on in outputs.
-    notebook.metadata.pop("widgets", None)
-    for cell in notebook.cells:
-        if cell.cell_type == "code":
-            cell.update(outputs=[], execution_count=None)
+    forget_runs(notebook)  # Answers that were run and then deleted live on in outputs.
     return notebook_bytes(notebook)

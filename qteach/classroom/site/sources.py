@@ -1,7 +1,9 @@
 """What Sphinx gets to read. Only these copies are in its reach, and never a solution."""
 
 import re
+from collections.abc import Iterator
 from html import escape
+from itertools import groupby
 from pathlib import Path
 from urllib.parse import quote
 
@@ -11,6 +13,7 @@ from nbformat import NotebookNode, v4
 from qteach.classroom.course import Course, is_clutter
 from qteach.classroom.notebooks import notebook_bytes, write_whole
 from qteach.classroom.site import pictures
+from qteach.classroom.site.files import refuse_secrets
 from qteach.classroom.site.settings import Settings
 from qteach.classroom.site.slides import deck_name, marker
 from qteach.data.text import decode
@@ -29,6 +32,10 @@ def write_sources(
     course: Course, lectures: dict[str, NotebookNode], settings: Settings, folder: Path, site: Path
 ) -> None:
     """Write the pages to `folder`, and the lectures' pictures straight to the `site`."""
+    typed = {f"lectures/{name}.ipynb": each.cells for name, each in lectures.items()}
+    refuse_secrets(
+        course, {name: "".join(c.source for c in cells) for name, cells in typed.items()}
+    )
     pages = {name: _page(name, notebook, site) for name, notebook in lectures.items()}
     for name, page in pages.items():
         write_whole(folder / "lectures" / f"{name}.ipynb", notebook_bytes(page))
@@ -47,10 +54,12 @@ def _place_in_manual(path: Path) -> tuple[int, str]:
 
 def _copy(course: Course, paths: list[Path], folder: Path) -> list[str]:
     names = [path.relative_to(course.root) for path in paths if not is_clutter(path.name)]
-    for name in names:
-        text = decode((course.root / name).read_bytes())[0].removeprefix("\ufeff")
-        write_whole(folder / name, f"{_missing_title(name.stem, text)}{text}".encode())
-    return [name.as_posix() for name in names]
+    texts = {name.as_posix(): decode((course.root / name).read_bytes())[0] for name in names}
+    refuse_secrets(course, texts)
+    for name, text in texts.items():
+        text = text.removeprefix("\ufeff")
+        write_whole(folder / name, f"{_missing_title(Path(name).stem, text)}{text}".encode())
+    return list(texts)
 
 
 def _missing_title(name: str, text: str) -> str:
@@ -89,7 +98,7 @@ def _prose(cell: NotebookNode, site: Path) -> NotebookNode:
 
 def _code(cell: NotebookNode, site: Path) -> NotebookNode:
     outputs, tags = [], set(cell.metadata.get("tags", []))
-    for output in cell.outputs:
+    for output in _tidied(cell.outputs):
         if "data" not in output:
             outputs.append(output)
         elif data := _static(output.data, site):
@@ -102,6 +111,19 @@ def _code(cell: NotebookNode, site: Path) -> NotebookNode:
         cell.source, outputs=outputs, metadata={"tags": sorted(tags)}
     )
     return code
+
+
+def _tidied(outputs: list[NotebookNode]) -> Iterator[NotebookNode]:
+    """Printed text in one piece, without the lines of progress that were overwritten.
+
+    stderr is left out, since Python's warnings name folders of the lecturer's machine.
+    """
+    kept = (output for output in outputs if output.get("name") != "stderr")
+    for is_printed, run in groupby(kept, lambda output: output.output_type == "stream"):
+        if not is_printed:
+            yield from run
+        elif (text := re.sub(r"(?m)^.*\r(?!\n)", "", "".join(each.text for each in run))).strip():
+            yield v4.new_output("stream", text=text)
 
 
 def _static(data: dict[str, str], site: Path) -> dict[str, str]:

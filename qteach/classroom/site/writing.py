@@ -1,5 +1,6 @@
 """Having Sphinx write the pages, with its warnings as errors."""
 
+import functools
 import io
 import os
 import re
@@ -20,9 +21,7 @@ from qteach.classroom.site.sources import LINES_PER_CELL, write_sources
 _SPHINX = {
     "extensions": ["myst_nb", "sphinx.ext.mathjax"],
     "nb_execution_mode": "off",
-    "nb_merge_streams": True,
     "nb_render_markdown_format": "myst",
-    "nb_output_stderr": "remove",  # Python's warnings name folders of the lecturer's machine.
     "myst_enable_extensions": ["amsmath", "dollarmath", "strikethrough"],
     # Plain text in Jupyter. MyST would swallow a line that begins with %, for one.
     "myst_disable_syntax": ["myst_line_comment", "myst_block_break", "myst_target", "myst_role"],
@@ -60,11 +59,12 @@ def write_site(
     write_sources(course, lectures, settings, sources, site)
     options = _SPHINX | {"project": settings.title, "html_title": settings.title}
     (sources / "conf.py").write_text(f"globals().update({options!a})")
+    say_once = functools.cache(report)
     try:
         with patch_docutils(), docutils_namespace():
             app = Sphinx(sources, sources, site, scratch / "trees", "html", {}, None, warnings)
             app.add_transform(AsInJupyter)
-            app.connect("html-page-context", Finisher(course, site, report))
+            app.connect("html-page-context", Finisher(course, site, say_once))
             app.set_html_assets_policy("always")  # A quiz may hold a page's only formula.
             app.build()
     except SphinxError as error:

@@ -118,6 +118,7 @@ function breakCost(before, after) {
   if (!after) return 0;
   if (isHeading(before)) return 1e6;
   if (isHeading(after)) return -0.5;
+  if (before.querySelector(".qteach-frames")) return -3; // What follows tells the result.
   const isProse = before.matches("p");
   if (after.matches("details")) return 4;
   if (isProse && after.matches(".math, .math-wrapper")) return 3;
