@@ -10,6 +10,7 @@ from functools import cached_property
 
 import numpy as np
 from scipy import optimize, signal, sparse
+from scipy.linalg.lapack import dtbtrs
 from scipy.sparse.linalg import splu
 
 from qteach.markov.arrays import Array, check_states
@@ -62,11 +63,11 @@ class ReflectedWalk:
         down = falls / falling
         down[0] = 0
         for _ in range(100_000):
-            up = _fed_back(rises[::-1], down)[::-1]
+            up = _fed_back(rises, down)
             # 1 − up[0] without the subtraction: that adds Σₖ up[k] · P(down > k) over k ≥ 1.
             above = down[:1:-1].cumsum()[::-1][: reach - 1]
             stay = falling + up[1 : len(above) + 1] @ above
-            previous, down = down, _fed_back(falls[::-1], up[:reach], stay)[::-1]
+            previous, down = down, _fed_back(falls, up[:reach], stay)
             down[0] = 0
             down /= down.sum()
             if np.abs(down - previous).sum() < 2e-15:
@@ -79,7 +80,7 @@ class ReflectedWalk:
         low at N + m.
         """
         down, _ = self._ladders
-        return _fed_back(self.rows[:-1, self.edge :][:, ::-1], down)[:, ::-1]
+        return _fed_back(self.rows[:-1, self.edge :], down)
 
     def by_ladder(self) -> Discrete:
         """Watch the chain only below N, and get the ways back there from the new lows."""
@@ -134,7 +135,9 @@ class ReflectedWalk:
         size = 4 * len(up)
         while True:
             check_states(size, "Solving this model")
-            high = _fed_back(np.concatenate((inflow, np.zeros(size - len(inflow)))), up, stay)
+            # stay · high[n] = inflow[n] + up[1] high[n−1] + up[2] high[n−2] + …
+            entering = np.concatenate((inflow, np.zeros(size - len(inflow))))
+            high = signal.lfilter([1.0], np.append(stay, -up[1:]), entering)
             last = high[-len(up) - 1 :]
             negligible = np.abs(last).max() * size < 1e-30 * np.abs(high).max() or not last.any()
             geometric = last[:-1] * math.exp(log_ratio)
@@ -148,10 +151,14 @@ class ReflectedWalk:
 
 
 def _fed_back(source: Array, weights: Array, scale: float = 1) -> Array:
-    """scale · x[n] = source[n] + weights[1] x[n−1] + weights[2] x[n−2] + …, along the last axis."""
-    feedback = -weights
-    feedback[0] = scale
-    return np.asarray(signal.lfilter(np.ones(1), feedback, source))
+    """scale · x[n] = source[n] + weights[1] x[n+1] + weights[2] x[n+2] + …, along the last axis.
+
+    That is back substitution in a banded triangular matrix, whose rows are all alike.
+    """
+    band = np.empty((source.shape[-1], len(weights)))
+    band[:], band[:, 0] = -weights, scale
+    solution, _ = dtbtrs(band.T, source.T, uplo="L", trans="T")
+    return np.asarray(solution.T)
 
 
 def _decay(up: Array, escape: float) -> float:

@@ -41,11 +41,11 @@ def solve_dense(transitions: Array) -> Array:
     leaving = np.ones(len(moves))
     for state in range(len(moves) - 1, 0, -1):
         down = moves[state, :state]
-        leaving[state] = down.sum()
-        if leaving[state] < 1e-280:  # The states below this one are never seen again.
+        leaving[state] = total = down.sum()
+        if total < 1e-280:  # The states below this one are never seen again.
             lowest = state
             break
-        moves[:state, :state] += moves[:state, state, None] * (down / leaving[state])
+        moves[:state, :state] += moves[:state, state, None] * (down / total)
     p = np.zeros(len(moves))
     p[lowest] = 1
     for state in range(lowest + 1, len(moves)):
