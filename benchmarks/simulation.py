@@ -1,11 +1,13 @@
 """`qt.simulate` on an M/M/1 queue, against SimPy, Ciw, and itself at ten times the length.
 
 Every simulator gives the mean wait and the time averages of the queue and of the server. The
-quick ones get more customers, so that none is measured by its start-up alone.
+quick ones get more customers, so that none is measured by its start-up alone. Times are
+processor times, which other programs disturb less than they do the clock's.
 """
 
 import random
 import sys
+import time
 import tracemalloc
 from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
@@ -30,6 +32,8 @@ CUSTOMERS = {"SimPy": 100_000, "Ciw": 50_000, "plain": 3_000_000, "compiled": 20
 _NOISE = {"mean_wait": 21.0, "mean_queue": 22.0, "utilization": 1.5}
 
 Measures = dict[str, float]
+
+_cpu_times = partial(best_times, clock=time.process_time)
 
 
 def with_qteach(horizon: float) -> Measures:
@@ -109,8 +113,8 @@ def _checked(simulator: Callable[[float], Measures], customers: int) -> None:
 
 def _speeds(*sides: tuple[Callable[[int], None], int]) -> list[float]:
     """Millions of customers a second, for each function and its number of customers."""
-    seconds = best_times(*(partial(simulate, customers) for simulate, customers in sides))
-    return [customers / time / 1e6 for (_, customers), time in zip(sides, seconds, strict=True)]
+    seconds = _cpu_times(*(partial(simulate, customers) for simulate, customers in sides))
+    return [customers / took / 1e6 for (_, customers), took in zip(sides, seconds, strict=True)]
 
 
 _ours, _simpy, _ciw = (partial(_checked, each) for each in (with_qteach, with_simpy, with_ciw))
@@ -153,6 +157,6 @@ def measure() -> Iterator[Ratio]:
             _ours(short)
 
     short = many // 4
-    longer, ten = best_times(partial(_ours, 10 * short), ten_short_runs)
+    longer, ten = _cpu_times(partial(_ours, 10 * short), ten_short_runs)
     yield Ratio("time of a run ten times as long", longer, ten / 10, "s", 11, False)
     yield Ratio("its peak memory", _peak_memory(10 * short), _peak_memory(short), "kB", 1.01, False)

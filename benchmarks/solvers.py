@@ -1,9 +1,11 @@
 """The models against the barest NumPy and SciPy code that gives the same numbers.
 
-Every call builds its models anew, so nothing that one has cached helps the next.
+Every call builds its models anew, so nothing that one has cached helps the next. Times are
+processor times, which other programs disturb less than they do the clock's.
 """
 
 import csv
+import time
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -25,6 +27,8 @@ TABLES = Path(__file__).parents[1] / "tests/models/workload_tables.csv"
 
 Shop = tuple[int, int, float]  # The service rate, the limit and the utilization.
 Measures = dict[str, float]
+
+_cpu_times = partial(best_times, clock=time.process_time)
 
 
 def servers_by_model() -> float:
@@ -138,13 +142,13 @@ def _fill_in(tables: dict[Shop, dict[str, str]], solve: Callable[..., Measures])
 def _against_sum(name: str, by_model: Callable[[], float], by_sum: Callable[[], float]) -> Ratio:
     if not abs(by_model() / by_sum() - 1) < 1e-10:
         raise SystemExit(f"{name}: the model gave {by_model()}, and the sum {by_sum()}.")
-    calls = 100  # One is too brief to time.
+    calls = 3000  # One is too brief to time.
 
     def repeat(solve: Callable[[], float]) -> None:
         for _ in range(calls):
             solve()
 
-    seconds = best_times(partial(repeat, by_model), partial(repeat, by_sum), rounds=30)
+    seconds = _cpu_times(partial(repeat, by_model), partial(repeat, by_sum))
     ours, bare = (1e6 * each / calls for each in seconds)
     return Ratio(f"building and solving {name}, over a bare sum", ours, bare, "µs", 4, False)
 
@@ -153,7 +157,7 @@ def measure() -> Iterator[Ratio]:
     yield _against_sum("M/M/1000", servers_by_model, servers_by_sum)
     yield _against_sum("1,000 sources", sources_by_model, sources_by_sum)
     fill_in = partial(_fill_in, _read_tables())
-    theirs, ours = best_times(
+    theirs, ours = _cpu_times(
         partial(fill_in, shop_by_sparse_solve), partial(fill_in, shop_by_model)
     )
     yield Ratio("workload Tables 1 and 2, a sparse solve's time over ours", theirs, ours, "s", 10)
