@@ -149,7 +149,10 @@ def _grade(course: Course, assignment: str, source: Path, options: "Options") ->
     from qteach.classroom.grading.batch import grade
 
     columns = *Progress.get_default_columns(), MofNCompleteColumn()
-    with Progress(*columns, console=Console(stderr=True), transient=True) as bar:
+    console = Console(stderr=True)
+    with Progress(
+        *columns, console=console, transient=True, disable=not console.is_terminal
+    ) as bar:
         task = bar.add_task("Grading", total=None)
         summary = grade(
             course,

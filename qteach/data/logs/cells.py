@@ -15,7 +15,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from qteach.data.logs.dates import DATES, Readings, readings
+from qteach.data.logs.dates import DATES, Readings, is_stand_in, readings
 from qteach.data.logs.options import DAY, HOUR, MINUTE
 from qteach.markov.arrays import Array
 
@@ -54,6 +54,8 @@ class Cells:
         self.readings: list[Readings] = []
         for shape, rows in _by_shape(encoded):
             self._read(shape, rows)
+        if self.readings and all(map(is_stand_in, self.readings)):
+            self.date[:], self.readings = -1, []
 
     def text(self, row: Any) -> str:
         """One cell."""

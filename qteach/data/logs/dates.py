@@ -62,12 +62,19 @@ def readings(parts: Mapping[str, str], numbers: Mapping[str, int]) -> Readings:
         }
     days = {}
     for order, (day, month, year) in dates.items():
-        year += 0 if year > 99 else 1900 if year > 68 else 2000
+        if "0000" not in (parts.get("y"), parts.get("c")) and year < 100:
+            year += 1900 if year > 68 else 2000
         with suppress(ValueError):
-            days[order] = (datetime.date(year, month, day) - EPOCH).days
+            if 1800 < year < 2200:  # Systems write the years 1 and 9999 for "never".
+                days[order] = (datetime.date(year, month, day) - EPOCH).days
     # With marks between its parts a year comes last, and with dots the day comes first.
     rare = {".": ("mdy", "ymd"), "/": ("ymd",), "-": ("ymd",)}.get(parts.get("mark", ""), ())
     return {f"{order}?" if order in rare else order: day for order, day in days.items()}
+
+
+def is_stand_in(date: Readings) -> bool:
+    """Whether it is the date that spreadsheets and pandas put before a bare time of day."""
+    return 0 <= (datetime.date(1900, 1, 1) - EPOCH).days - date.get(_PLAIN, 0) <= 2
 
 
 def day_of(date: Readings, order: str) -> float:

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from qteach.data.logs.notes import LogError, Mask, Notes
+from qteach.data.logs.notes import LogError, Mask, Notes, sample
 from qteach.data.logs.options import DAY, HOUR, MINUTE
 from qteach.data.logs.timeline import Timeline
 from qteach.data.table import key
@@ -147,6 +147,7 @@ def _clear_placeholders(
 def _consistent(jobs: Jobs, is_clock: bool, notes: Notes) -> Jobs:
     """Two clocks may disagree a little. Anything more is a slip, and its times are not used."""
     wait, service = jobs.wait, jobs.service
+    _screen_long_times(jobs, notes)
     sound = notes.kept & (service >= 0)
     slack = max(service.mean(where=sound) if sound.any() else 0, 2 * MINUTE * is_clock)
     rounding = 1e-12 * jobs.arrival.max(where=notes.kept, initial=0)
@@ -164,3 +165,16 @@ def _consistent(jobs: Jobs, is_clock: bool, notes: Notes) -> Jobs:
     notes.add("Starting just before they arrive, so given a wait of 0", wait < -rounding)
     wait[wait < 0] = service[service < 0] = 0
     return jobs
+
+
+def _screen_long_times(jobs: Jobs, notes: Notes) -> None:
+    """One slip in a date can outweigh all the other rows together."""
+    span = 2 * np.ptp(np.quantile(sample(jobs.arrival, notes.kept), [0.25, 0.75]))
+    for name, times in (("wait", jobs.wait), ("service", jobs.service)):
+        usual = sample(times, notes.kept & (times > 0))
+        if len(usual) >= 5:
+            extreme = times > 100 * np.quantile(usual, 0.9, method="lower")
+            impossible = extreme & (times > span)
+            notes.add(f"With a {name} that outlasts the whole log, and is not used", impossible)
+            notes.add(f"Kept, but with a {name} a hundred times the others", extreme & ~impossible)
+            times[impossible] = np.nan

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qteach.data.table import TableError
+from qteach.markov.arrays import Array
 
 Mask = NDArray[np.bool]
 
@@ -59,3 +60,9 @@ class Notes:
             self.found.append(Note(why))
         elif (rows := rows & self.kept).any():
             self.found.append(Note(why, tuple(self.lines[rows].tolist())))
+
+
+def sample(values: Array, rows: Mask) -> Array:
+    """Enough of these rows, evenly spread, to tell what is usual."""
+    chosen = np.flatnonzero(rows)
+    return values[chosen[:: len(chosen) // 10_000 + 1]]

@@ -205,7 +205,7 @@ def _opening(timeline: Timeline, jobs: Jobs, hours: str | None) -> opening.Openi
             raise LogError("The times are plain numbers, so hours= has no clock to go by.")
         return opening.by_the_numbers(jobs.arrival)
     longest = sum(np.fmax.reduce(times, initial=0) for times in (jobs.wait, jobs.service))
-    end = jobs.arrival[-1] + longest + 7 * DAY
+    end = jobs.arrival[-1] + min(longest, 3650 * DAY) + 7 * DAY
     if hours is None:
         return opening.by_the_clock(jobs.arrival, end)
     return opening.by_the_sign(parse_hours(hours), jobs.arrival, end)

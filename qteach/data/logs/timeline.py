@@ -11,7 +11,7 @@ from qteach.data.logs.cells import Cells
 from qteach.data.logs.columns import DURATIONS, MOMENTS, unit_of
 from qteach.data.logs.dates import choose_order, day_of
 from qteach.data.logs.lengths import Lengths
-from qteach.data.logs.notes import LogError, Mask, Notes
+from qteach.data.logs.notes import LogError, Mask, Notes, sample
 from qteach.data.logs.options import DAY, HOUR, Options
 from qteach.data.logs.sheet import Sheet, encode
 from qteach.markov.arrays import Array
@@ -116,7 +116,7 @@ class Timeline:
         """Dates, numbers of days, or the names of one week's days."""
         if cells.holds_numbers:
             days = np.floor(numbers.numbers(cells, "both"))
-            return days - (numbers.SPREADSHEET_EPOCH if np.nanmin(days) > 20_000 else 0)
+            return days - (numbers.SPREADSHEET_EPOCH if np.any(days > 20_000) else 0)
         if cells.is_time.any() or cells.blank.all():
             return self._days(cells)
         names = pd.Series([cells.text(row).lower()[:3] for row in range(len(cells.blank))])
@@ -173,8 +173,12 @@ class Timeline:
         known = self._notes.kept & ~np.isnan(days + times)
         if not known.any():
             return days + times
-        self.first_day = float(days[known].min())
-        days -= self.first_day
+        low, high = np.quantile(sample(days, known), [0.25, 0.75], method="nearest")
+        remote = np.abs(days - (low + high) / 2) > 400 + 20 * (high - low)
+        self._notes.leave_out("with a date that is years from the others", known & remote)
+        known &= ~remote
+        self.first_day = float(days.min(where=known, initial=np.inf))
+        days = days - self.first_day
         if not self.is_clock:
             return self._day_after_day(times, days, known)
         times = times + DAY * days

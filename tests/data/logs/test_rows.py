@@ -71,6 +71,17 @@ def test_every_row_is_in_the_log_or_in_a_note():
     assert "as the arrival cannot be read: 2 rows (lines 3, 10)." in repr(log)
 
 
+def test_a_slip_in_a_date_does_not_outweigh_the_log():
+    times = 1440 * np.arange(30.0) + 600
+    frame = stamped({"arrival": times, "start": times + 1, "end": times + 6}).astype(str)
+    frame.loc[2, "arrival"] = "2062-03-18 10:00"
+    frame.loc[4, "end"] = frame.loc[4, "end"].replace("2026", "2027")
+    frame.loc[6, "end"] = frame.loc[7, "end"]
+    log = qt.read_log(frame)
+    assert lines(log, "years from") == [2] and lines(log, "outlasts") == [4]
+    assert lines(log, "a hundred times") == [6] and sorted(log.services) == [5] * 27 + [1445]
+
+
 def test_only_exact_repeats_are_left_out_when_asked():
     log = read("id,arrival,start,end\n1,1,1,2\n2,1,1,2\n1,1,1,2\n3,4,4,5", unique=True)
     assert len(log) == 3 and lines(log, "exact repeats") == [4]

@@ -46,7 +46,7 @@ def spelled(form, jobs=JOBS, header="arrival;start;end"):
             "%d.%m.%y %H.%M.%S",
         ],
         *["%B %d, %Y at %I:%M:%S %p", "%a %b %d %H:%M:%S %Y", "%Y%m%d%H%M%S", "%Y%m%dT%H%M%S"],
-        *["%d. März %Y %H:%M:%S", "%Y年%m月%d日 %H:%M:%S", "%d/%m %H:%M:%S"],
+        *["%d. März %Y %H:%M:%S", "%Y年%m月%d日 %H:%M:%S", "%d/%m %H:%M:%S", "1900-01-01 %H:%M:%S"],
     ],
 )
 @pytest.mark.parametrize("order", [[0, 1, 2, 3, 4], [3, 0, 4, 2, 1], [4, 3, 2, 1, 0]])
@@ -199,10 +199,8 @@ def test_full_width_digits_and_padding_with_nul():
 
 def test_a_column_may_grow_wider_than_it_began():
     rows = [f"{i},{i},{i}.5,x\n" for i in range(100)]
-    log = read(
-        "".join(["arrival,start,end,note\n", *rows, f"100,100,100.{'0' * 20}5e1,{'y' * 500}"])
-    )
-    assert log.rows.loc[102, ["end", "note"]].tolist() == [1000, "y" * 500]
+    log = read("".join(["arrival,start,end,note\n", *rows, f"100,100,{'0' * 20}102.5,{'y' * 500}"]))
+    assert log.rows.loc[102, ["end", "note"]].tolist() == [102.5, "y" * 500]
 
 
 def test_summer_time_adds_no_hour_of_work():
