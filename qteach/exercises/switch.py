@@ -3,9 +3,10 @@
 This keeps honest work honest. It is no defence against code that sets out to undo it.
 """
 
+import sys
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
-from typing import NoReturn
+from typing import Any, NoReturn
 from unittest.mock import patch
 
 from qteach.exercises.feedback import WrongAnswer
@@ -14,6 +15,8 @@ from qteach.markov.distribution import Distribution
 from qteach.models.base import Model
 from qteach.simulation.estimate import Estimate
 from qteach.simulation.path import SamplePath
+
+_LOG = "qteach.data.logs.log"
 
 
 class SwitchedOff(WrongAnswer):
@@ -27,10 +30,25 @@ def _refuse(*_: object) -> NoReturn:
     )
 
 
+class _NoLogs:
+    """Stops a first import of `Log`. To import it here would load pandas for every assignment."""
+
+    def find_spec(self, name: str, *_: object) -> None:
+        if name == _LOG:
+            _refuse()
+
+
 @contextmanager
 def solvers_off() -> Iterator[None]:
-    """Inside, any use of a model fails, however it was imported and whenever it was built."""
+    """Inside, any use of a model or a log fails, however it was imported and whenever built."""
+    solvers: list[type] = [Model, BirthDeathChain, Distribution, SamplePath, Estimate]
     with ExitStack() as stack:
-        for solver in (Model, BirthDeathChain, Distribution, SamplePath, Estimate):
+        if _LOG in sys.modules:
+            solvers.append(sys.modules[_LOG].Log)
+        else:
+            finder: Any = _NoLogs()
+            sys.meta_path.insert(0, finder)
+            stack.callback(sys.meta_path.remove, finder)
+        for solver in solvers:
             stack.enter_context(patch.object(solver, "__getattribute__", _refuse))
         yield
