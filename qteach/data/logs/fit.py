@@ -182,11 +182,11 @@ def _patience_from_share(log: Log, servers: int) -> float:
     """Where the log does not say when jobs left: the patience with which as many would."""
 
     def excess(power: float) -> float:
-        patience = log.mean_service * 10**power
-        model = _impatient(log, servers, patience)
-        return _share_lost(model, servers, patience) - log.gave_up / len(log)
+        model = _impatient(log, servers, 10**power)
+        return _share_lost(model, servers, 10**power) - log.gave_up / len(log)
 
-    least, most = -3, 3
+    # From hardly any patience to a thousand mean gaps for each server.
+    least, most = np.log10(servers / log.arrival_rate) + np.array([-4, 3])
     if excess(least) <= 0 or excess(most) >= 0:
-        return log.mean_service * 10.0 ** (least if excess(least) <= 0 else most)
-    return float(log.mean_service * 10 ** optimize.brentq(excess, least, most, xtol=1e-9))
+        return float(10 ** (least if excess(least) <= 0 else most))
+    return float(10 ** optimize.brentq(excess, least, most, xtol=1e-9))

@@ -53,7 +53,7 @@ class Lengths:
 
     def _assume(self, unit: str, cells: Cells, seconds: Array, arrivals: Array | None) -> str:
         """The usual unit, if it gives a load that a few servers carry, as then no other would."""
-        if arrivals is not None and self.is_clock:
+        if arrivals is not None and self.is_clock and not np.isnan(seconds).all():
             gaps = np.diff(np.unique(arrivals[~np.isnan(arrivals)]))
             if len(gaps) and 0.1 < np.nanmean(seconds) * np.log(2) / np.median(gaps) < 6:
                 self._assumed = unit

@@ -62,7 +62,7 @@ def numbers(cells: Cells, decimal: str) -> Array:
         text = re.sub(rf"(?<=\d)\{thousands}(?=\d{{3}}(?!\d))", "", text).replace(thousands, "?")
     if cells.is_number.any():
         values[cells.is_number] = list(map(_number, text.replace(",", ".").split("\n")))
-    return np.where(np.isfinite(values), values, np.nan)
+    return np.where(np.abs(values) < 1e19, values, np.nan)  # Beyond even nanoseconds since 1970.
 
 
 def _number(text: str) -> float:
