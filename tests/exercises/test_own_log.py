@@ -74,8 +74,13 @@ def test_the_model_memo_quotes_the_practice_numbers():
     errors = 1 / np.sqrt([len(log), len(log.services), log.gave_up])
     assert np.round(2 * errors[::2], 2).tolist() == [0.08, 0.18]
     draws = np.random.default_rng(1).normal(seen.rates, seen.rates * errors, (500, 3))
-    savings = [other.costs(my, tuple(rates))["saving"] for rates in draws]
-    assert np.quantile(savings, [0.025, 0.975]).round(-1).tolist() == [300, 380]
+    savings = [
+        7.5 * my.new_tool * (today.replaced - loans.replaced[8])
+        + 7.5 * my.downtime * (today.missed - loans.missed[8])
+        - 9 * my.rent
+        for today, *_, loans in (other.amounts(tuple(rates)) for rates in draws)
+    ]
+    assert np.quantile(savings, [0.025, 0.975]).round(-1).tolist() == [260, 370]
     prices = {name: getattr(my, name) for name in dir(my)}
     dearer = [SimpleNamespace(**prices | {"rent": rent}) for rent in (43, 46)]
     assert [other.costs(each)["best_plan"] for each in dearer] == [3, 1]
