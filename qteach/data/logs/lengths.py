@@ -28,6 +28,11 @@ class Lengths:
     def read(self, cells: Cells, arrivals: Array | None = None) -> Array:
         """For service times, the `arrivals` help to tell a unit that is not named."""
         unit = self.options.duration_unit or unit_of(cells.name)
+        seconds = np.where(cells.date < 0, cells.seconds, np.nan)
+        for row in np.flatnonzero(np.isnan(seconds) & ~cells.blank & ~cells.is_number):
+            spelled = re.sub(r"(?<=\d),(?=\d)", ".", cells.text(row))
+            if re.fullmatch(r"(?i)(pt)?(\d[\d.]* ?[a-z]+ ?){1,4}", spelled):
+                seconds[row] = pd.to_timedelta(spelled, errors="coerce").total_seconds()
         if cells.holds_numbers:
             values = numbers(cells, self.decimal)
             if self.is_clock:
@@ -36,17 +41,15 @@ class Lengths:
             elif unit and not self.unit:
                 self.notes.add(f"The arrivals name no unit, and are taken to be in {unit}")
                 self.unit = unit
-            return values * SECONDS[unit] / SECONDS[str(self.unit)] if unit else values
-        seconds = np.where(cells.date < 0, cells.seconds, np.nan)
-        if cells.two_parts.any():
+            if not unit:
+                return values
+            as_numbers = cells.is_number | cells.two_parts  # A lone 2:30 stays unreadable.
+            seconds = np.where(as_numbers, values * SECONDS[unit], seconds)
+        elif cells.two_parts.any():
             spelling = f"{cells.name.lower()} {self.options.clock}"
             unit = unit or ("h" if "h:mm" in spelling else "min" if "m:ss" in spelling else None)
             unit = unit or self._assume("h", cells, seconds, arrivals)
             seconds = np.where(cells.two_parts & (unit != "h"), seconds / 60, seconds)
-        for row in np.flatnonzero(np.isnan(seconds) & ~cells.blank & ~cells.is_number):
-            spelled = re.sub(r"(?<=\d),(?=\d)", ".", cells.text(row))
-            if re.fullmatch(r"(?i)(pt)?(\d[\d.]* ?[a-z]+ ?){1,4}", spelled):
-                seconds[row] = pd.to_timedelta(spelled, errors="coerce").total_seconds()
         if self.unit is None and not np.isnan(seconds).all():
             raise LogError(f"{cells.name!r} holds times. Give the arrivals' unit with unit=.")
         return seconds / SECONDS[self.unit or "s"]

@@ -77,3 +77,18 @@ def following(clock: Array, after: Array) -> Array:
     past_midnight = step < -12 * HOUR
     just_before = step > DAY - 5 * MINUTE
     return np.asarray(after + step + DAY * past_midnight - DAY * just_before)
+
+
+def afternoon_before(clocks: list[Array]) -> float:
+    """On a sheet that goes from 12:50 to 1:05, the times below this are p.m.; on any other, 0."""
+    if not all(
+        HOUR <= np.nanmin(c, where=c > 0, initial=DAY) and not np.any(c >= 13 * HOUR)
+        for c in clocks
+    ):
+        return 0.0
+    times = np.unique(np.concatenate([clock[clock > 0] for clock in clocks]))
+    if len(times) < 2 or times[0] > 3 * HOUR or times[-1] < 11 * HOUR:
+        return 0.0
+    longest = np.argmax(np.diff(times))
+    closes, opens = times[longest : longest + 2]
+    return float(opens) if opens - closes > max(HOUR, times[0] + 12 * HOUR - times[-1]) else 0.0

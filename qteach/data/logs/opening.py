@@ -82,6 +82,15 @@ def by_the_sign(hours: Hours, arrivals: Array, end: float) -> Opening:
     return opening.also_closed(DAY * days + hours[0][0])
 
 
+def idle_weekends(arrivals: Array, first_day: float, end: float) -> Array:
+    """Saturdays, if no job ever came on one, and Sundays too. It needs no long log to see that."""
+    days = np.arange(end // DAY + 1)
+    weekdays = (days + first_day + 3) % 7  # 1 January 1970 was a Thursday.
+    worked = weekdays[np.diff(np.searchsorted(arrivals, DAY * np.append(days, np.inf))) > 0]
+    idle = days[(weekdays >= 5) & ~np.isin(weekdays, worked)]
+    return DAY * np.column_stack([idle, idle + 1])
+
+
 def by_the_numbers(arrivals: Array) -> Opening:
     """Without a clock, only pauses that stand well apart from all others can be told."""
     return NEVER_CLOSED.also_closed(_unlikely(NEVER_CLOSED, arrivals, 0, apart=3))
@@ -126,6 +135,7 @@ def _unlikely(
     alone = (ordered >= apart * np.append(ordered, below)[1:]) | (
         ordered >= or_means * shorter / rank
     )
+    unlikely |= ordered >= 3 * or_means * shorter / rank  # Plain to see, however short the log.
     closed = ordered[unlikely & alone & (ordered >= shortest)]
     long = np.flatnonzero(pauses >= closed.min(initial=np.inf))
     return np.column_stack([moments[long], moments[long + 1]])

@@ -207,8 +207,12 @@ def _opening(timeline: Timeline, jobs: Jobs, hours: str | None) -> opening.Openi
     longest = sum(np.fmax.reduce(times, initial=0) for times in (jobs.wait, jobs.service))
     end = jobs.arrival[-1] + min(longest, 3650 * DAY) + 7 * DAY
     if hours is None:
-        return opening.by_the_clock(jobs.arrival, end)
-    return opening.by_the_sign(parse_hours(hours), jobs.arrival, end)
+        shop = opening.by_the_clock(jobs.arrival, end)
+    else:
+        shop = opening.by_the_sign(parse_hours(hours), jobs.arrival, end)
+    if timeline.first_day is None or not len(shop.closed):
+        return shop
+    return shop.also_closed(opening.idle_weekends(jobs.arrival, timeline.first_day, end))
 
 
 def _overnight(jobs: Jobs, shop: opening.Opening, stop_clock: bool, notes: Notes) -> Jobs:

@@ -66,6 +66,12 @@ class Timeline:
             elif cells and not self.is_clock and cells.is_time.any() and not cells.holds_numbers:
                 raise LogError(f"{cells.name!r} holds clock times, but the arrivals are numbers.")
         moments = [self.cells[role] for role in MOMENTS if role in self.cells]
+        if self.is_clock and not self._options.clock and not any(c.readings for c in moments):
+            limit = midnight.afternoon_before([cells.seconds for cells in moments])
+            later = [(cells.seconds > 0) & (cells.seconds < limit) for cells in moments]
+            self._notes.add("Read as p.m., as the clock goes from 12 to 1", np.any(later, axis=0))
+            for cells, rows in zip(moments, later, strict=True):
+                cells.seconds[rows] += 12 * HOUR
         if self.is_clock or self._options.clock or not moments:
             return
         if numbers.look_like_clock_times(moments):

@@ -126,6 +126,11 @@ def test_closed_hours_do_not_dilute_the_rate(rate, stretches):
     assert log.arrival_rate == pytest.approx(len(arrivals) / open_time, rel=0.03)
 
 
+def test_a_night_is_seen_in_four_rows():
+    log = qt.read_log(stamped({"arrival": [540, 550, 1980, 1990]}))
+    assert log.arrival_rate == pytest.approx(0.1)
+
+
 def test_stray_calls_at_night_do_not_open_the_shop():
     rng = np.random.default_rng(1)
     day, night = poisson(rng, 1, week((7, 24))), poisson(rng, 0.02, week((0, 7)))
@@ -167,13 +172,12 @@ FRIDAY_TO_MONDAY = """arrival,start,end
 
 
 def test_the_clock_can_stop_while_the_shop_is_closed():
-    earlier = stamped({"arrival": np.arange(0, 420, 30) + 4 * 1440 + 480})["arrival"]
-    text = FRIDAY_TO_MONDAY + "".join(f"{t},{t},{t}\n" for t in earlier)
+    text = FRIDAY_TO_MONDAY
     log = read(text, hours="8:00-16:00", stop_clock=True, unit="h")
     assert log.rows.loc[[2, 3, 4], ["arrival", "wait", "service"]].to_numpy().tolist() == [
         [7, 0.5, 1.5],
         [7.75, 1.25, 0.5],
         [8.5, 1, 0.5],
     ]
-    running = read(text, unit="h")
+    running = read(text, hours="8-16", unit="h")
     assert running.rows.loc[2, "service"] == 65.5 and lines(running, "stop_clock") == [2, 3]

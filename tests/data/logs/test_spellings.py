@@ -203,6 +203,14 @@ def test_a_column_may_grow_wider_than_it_began():
     assert log.rows.loc[102, ["end", "note"]].tolist() == [102.5, "y" * 500]
 
 
+def test_a_handwritten_sheet_has_no_am_or_pm_and_may_name_a_unit():
+    text = "arrival,start,duration (min)\n11:50,11:50,5\n12:50,1:00,7 min\n1:20,1:20,6\n"
+    log = read(text)
+    assert (log.gaps.tolist(), log.waits.tolist(), log.mean_service) == ([60, 30], [0, 10, 0], 6)
+    assert lines(log, "p.m.") == [3, 4]
+    assert read(text, clock="h:mm", hours="always").open_time == 11.5 * 60
+
+
 def test_summer_time_adds_no_hour_of_work():
     log = read(
         "arrival,start,end\n2026-03-29T01:50+01:00,2026-03-29T01:55+01:00,2026-03-29T03:05+02:00\n"
