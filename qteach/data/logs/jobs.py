@@ -64,7 +64,8 @@ class Outcomes:
         for value in sorted(set(self.values) - wanted)[:12] if any(plain) and not named else ():
             if value and not re.fullmatch(_SERVED, value):
                 rows = self.among(frozenset([value]), "")
-                notes.add(f"Kept with the outcome {value!r}, which skip= would leave out", rows)
+                advice = "unless gave_up= or skip= names it"
+                notes.add(f"Kept with the unknown outcome {value!r}, {advice}", rows)
         return left, served
 
 

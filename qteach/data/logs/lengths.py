@@ -10,7 +10,7 @@ from qteach.data.logs.cells import Cells
 from qteach.data.logs.columns import unit_of
 from qteach.data.logs.notes import LogError, Notes
 from qteach.data.logs.numbers import numbers
-from qteach.data.logs.options import MINUTE, SECONDS, Options
+from qteach.data.logs.options import SECONDS, Options
 from qteach.markov.arrays import Array
 
 
@@ -36,8 +36,8 @@ class Lengths:
         if cells.holds_numbers:
             values = numbers(cells, self.decimal)
             if self.is_clock:
-                unit = unit or self.options.unit
-                unit = unit or self._assume("min", cells, MINUTE * values, arrivals)
+                usual = self.options.unit or "min"
+                unit = unit or self._assume(usual, cells, SECONDS[usual] * values, arrivals)
             elif unit and not self.unit:
                 self.notes.add(f"The arrivals name no unit, and are taken to be in {unit}")
                 self.unit = unit

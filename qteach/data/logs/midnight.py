@@ -81,10 +81,7 @@ def following(clock: Array, after: Array) -> Array:
 
 def afternoon_before(clocks: list[Array]) -> float:
     """On a sheet that goes from 12:50 to 1:05, the times below this are p.m.; on any other, 0."""
-    if not all(
-        HOUR <= np.nanmin(c, where=c > 0, initial=DAY) and not np.any(c >= 13 * HOUR)
-        for c in clocks
-    ):
+    if any(np.any((clock > 0) & ((clock < HOUR) | (clock >= 13 * HOUR))) for clock in clocks):
         return 0.0
     times = np.unique(np.concatenate([clock[clock > 0] for clock in clocks]))
     if len(times) < 2 or times[0] > 3 * HOUR or times[-1] < 11 * HOUR:

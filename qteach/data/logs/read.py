@@ -127,7 +127,10 @@ def read_log(
     shop = _opening(timeline, jobs, hours)
     notes.add("Outside the opening hours, so not counted in the rate", shop.is_closed(jobs.arrival))
     if timeline.is_clock:
-        jobs = _overnight(jobs, shop, stop_clock, notes)
+        running, jobs = jobs.service, _overnight(jobs, shop, stop_clock, notes)
+        if "duration" in timeline.cells:
+            why = "With a duration that is taken to include closed hours, and is shortened by them"
+            notes.add(why, jobs.service < running - 1e-3)
     native = timeline.lengths.unit
     unit = options.unit or ("min" if timeline.is_clock else native)
     return Log(

@@ -181,3 +181,9 @@ def test_the_clock_can_stop_while_the_shop_is_closed():
     ]
     running = read(text, hours="8-16", unit="h")
     assert running.rows.loc[2, "service"] == 65.5 and lines(running, "stop_clock") == [2, 3]
+
+
+def test_a_duration_runs_on_while_the_clock_is_stopped():
+    text = "arrival,start,duration (min)\n11:00,11:00,20\n11:50,11:50,50\n"
+    log = read(text, hours="8-12, 12:30-16", stop_clock=True)
+    assert log.services.tolist() == [20, 20] and lines(log, "shortened") == [3]
