@@ -21,6 +21,10 @@ def served(site):
     """Yield the site's address on a server of our own, where it is not at the root."""
 
     class Handler(http.server.SimpleHTTPRequestHandler):
+        def handle(self):
+            with contextlib.suppress(ConnectionError):  # A slider moved on before its frame came.
+                super().handle()
+
         def log_message(self, *_):
             pass
 

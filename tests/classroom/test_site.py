@@ -73,7 +73,7 @@ def test_a_lecture_runs_again_only_when_its_code_or_its_data_changes(tiny, monke
 
 def test_missing_packages_are_explained(tiny, monkeypatch):
     monkeypatch.setattr(build, "find_spec", lambda name: name != "myst_nb")
-    assert f'pip install "{ROOT}[site]"' in refusal(tiny)
+    assert f'pip install -e "{ROOT}[site]"' in refusal(tiny)
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,7 @@
 """`qteach site`: run the lectures, have Sphinx write the pages, and put them in place."""
 
 import shutil
+import sys
 import tempfile
 from collections.abc import Callable
 from importlib.util import find_spec
@@ -43,12 +44,11 @@ def build_site(
 
 def _check_installed() -> None:
     if not all(map(find_spec, ["sphinx", "myst_nb", "furo", *_BORROWED])):
-        source = (
-            PACKAGE.parent if (PACKAGE.parent / "pyproject.toml").is_file() else "PATH/TO/qteach"
-        )
+        is_checkout = (PACKAGE.parent / "pyproject.toml").is_file()
+        source = f'-e "{PACKAGE.parent}[site]"' if is_checkout else '"PATH/TO/qteach[site]"'
         raise CourseError(
-            f'The website needs more packages. Run `pip install "{source}[site]"`, '
-            "or use `python3 start.py site`, which installs them."
+            f"The website needs more packages. Run `{sys.executable} -m pip install {source}`, "
+            "or `python3 start.py site` in a clone of the course."
         )
 
 

@@ -68,7 +68,8 @@ def write_site(
             app.set_html_assets_policy("always")  # A quiz may hold a page's only formula.
             app.build()
     except SphinxError as error:
-        raise CourseError(f"Sphinx failed: {' '.join(str(error).split())}") from None
+        cause = " ".join(str(error.__cause__ or error).split())
+        raise CourseError(f"Sphinx failed: {cause}") from None
     if complaints := warnings.getvalue().replace(f"{sources}{os.sep}", "").strip():
         raise CourseError(_first(re.sub(r"\x1b\[[\d;]*m", "", complaints), lectures))
     return site
