@@ -60,6 +60,7 @@ build-backend = "hatchling.build"
 [project]
 {fields}
 optional-dependencies.fast = {fast}
+optional-dependencies.site = {site}
 scripts.qteach = "qteach.cli:main"
 
 [tool.hatch.build.targets.wheel]
@@ -68,7 +69,7 @@ dev-mode-dirs = ["."]
 """
 # Not the lecturer's own file, which may hold a database's password.
 _SETTINGS = '"""qteach knows the course by this file. Students need no settings."""\n'
-_LIBRARY_KINDS = (".py", ".typed")
+_LIBRARY_KINDS = (".py", ".typed", ".html", ".css", ".js", ".svg")
 
 
 def readme(notebooks: list[str], available: set[str]) -> bytes:
@@ -96,11 +97,11 @@ def program() -> dict[str, bytes]:
 
 
 def _project() -> str:
-    """What it takes to install the library, without the tools for tests and the website."""
+    """What it takes to install the library, without the tools for tests."""
     whole = tomllib.loads((original().root / "pyproject.toml").read_text("utf-8"))
     project, kept = whole["project"], ("name", "version", "requires-python", "dependencies")
     return _PROJECT.format(
         builder=json.dumps(whole["build-system"]["requires"]),
         fields="\n".join(f"{key} = {json.dumps(project[key], indent=4)}" for key in kept),
-        fast=json.dumps(project["optional-dependencies"]["fast"]),
+        **{name: json.dumps(project["optional-dependencies"][name]) for name in ("fast", "site")},
     )
