@@ -127,7 +127,7 @@ def test_students_install_the_library_and_no_tools(from_a_used_course):
     ours = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
     theirs = tomllib.loads(from_a_used_course["pyproject.toml"].decode())["project"]
     assert theirs["dependencies"] == ours["dependencies"]
-    assert list(theirs["optional-dependencies"]) == ["fast"]
+    assert list(theirs["optional-dependencies"]) == ["fast", "site"]  # start.py takes the first.
 
 
 def test_only_chosen_assignments_go_in_and_no_link_is_dead(course):
