@@ -39,9 +39,9 @@ def test_only_the_exponential_service_has_no_memory(lecture):
     assert left == approx([4, 1], abs=0.05)
 
 
-def test_half_the_spread_leaves_a_quarter_of_the_wait(lecture):
-    def waits(*spreads):
-        days = [lecture.random_path(8, day, 12, *spreads) for day in range(1, 21)]
+def test_half_the_variation_leaves_a_quarter_of_the_wait(lecture):
+    def waits(*cvs):
+        days = [lecture.random_path(8, day, 12, *cvs) for day in range(1, 21)]
         return np.array([day.waits.mean() for day in days])
 
     full = waits(1, 1)
