@@ -21,10 +21,11 @@ def mean_after(load, weeks):
     return rows @ np.arange(rows.shape[1])
 
 
-def test_the_sliders_quick_mean_is_that_of_transient():
-    quick = defined_by("02_mm1", {"imports", "transient-quick"})["mean_from_empty"]
-    for load in (0.8, 1.1):
-        assert quick(cutter(load), [0, 40, 400]) == approx(mean_after(load, [0, 1, 10]), abs=1e-3)
+def test_steps_of_five_minutes_give_the_exact_mean_to_the_decimal_that_is_shown():
+    stepped = defined_by("02_mm1", {"imports", "from-empty"})["mean_from_empty"]
+    for load, weeks in [(0.8, [0, 1, 10]), (1, [1, 4, 16]), (1.1, [0, 1, 10])]:
+        means = stepped(cutter(load), 40 * weeks[-1])[40 * np.array(weeks)]
+        assert means == approx(mean_after(load, weeks), abs=0.005)
 
 
 def test_the_step_to_95_percent_doubles_the_sojourn_time():
