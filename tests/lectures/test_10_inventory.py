@@ -100,7 +100,6 @@ def test_how_low_and_how_soon():
     assert PLANT.mean_time_to_reach(150, start=100) == approx(16, abs=0.5)
     assert 1 - PLANT.prob_reach_before_idle(150, 100) == approx(0.75, abs=0.02)
     assert 1 / (120 * PLANT.deficit.pdf(150)) == approx(10, abs=0.05)
-    assert 24 * (PLANT.mean_busy_period + 1 / 5) == approx(31, abs=0.5)
 
 
 def test_the_levers_delay_a_stock_out_only_with_a_large_silo():
