@@ -258,7 +258,7 @@ def test_lecture_9_gives_lead_times():
     )
     check(r"E[T_f] = \sum_j w_j j/\mu", w @ j / mu, shop.mean_lead_time)
     total = shop.admission_queue.mean() / lam + 1 / 2 + shop.mean_lead_time
-    check(r"E[T] = E[Q]/\lambda + 1/2 + E[T_f]", total, shop.mean_sojourn)
+    check(r"W = E[Q]/\lambda + 1/2 + E[T_f]", total, shop.mean_sojourn)
     week = qt.sample_path(shop, 50, seed=1).release.astype(int)
     R = np.bincount(week)
     check("E[R^2]/E[R]", np.mean(R**2) / np.mean(R), R[week].mean())
