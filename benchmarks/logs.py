@@ -49,5 +49,12 @@ def measure() -> Iterator[Ratio]:
         theirs = partial(pd.read_csv, large, parse_dates=_TIMES)
         ours, bare = best_times(partial(_ours, large), theirs, rounds=3)
         yield Ratio("read_log's time over read_csv's, a million rows", ours, bare, "s", 3, False)
+        plain = Path(scratch, "plain.csv")
+        stamps = theirs()[_TIMES]
+        ((stamps - stamps.iloc[0, 0]) / pd.Timedelta("1min")).round(3).to_csv(plain, index=False)
+        ours, bare = best_times(partial(_ours, plain), partial(pd.read_csv, plain), rounds=3)
+        yield Ratio(
+            "the same for plain numbers, where pandas has no dates to parse", ours, bare, "s"
+        )
         small = _write(Path(scratch, "small.csv"), ROWS // 10)
         yield Ratio("peak memory, ten times the rows", _peak(large), _peak(small), "MB", 11, False)

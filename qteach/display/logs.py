@@ -56,7 +56,7 @@ def _says(check: checks.Check, holds: str, fails: str) -> str:
 
 def _rate(ax: Any, log: Log, check: checks.Check) -> None:
     table = log.rate_by_hour() if log.is_clock else log.rate_by_part()
-    spread = table["rate"] - table["low"], table["high"] - table["rate"]
+    spread = np.abs(table[["low", "high"]].to_numpy().T - table["rate"].to_numpy())
     places = table.index + 0.5 * log.is_clock
     ax.errorbar(places, table["rate"], spread, fmt="o", color=BLUE, label="log, 95% interval")
     ax.axhline(log.arrival_rate, color=ORANGE, linestyle="--", label="mean")

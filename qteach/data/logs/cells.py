@@ -52,6 +52,8 @@ class Cells:
         self.date = np.full(size, -1, np.int32)
         """The position in `readings`, or -1."""
         self.readings: list[Readings] = []
+        self.examples: list[int] = []
+        """The first rows of each shape of number."""
         for shape, rows in _by_shape(encoded):
             self._read(shape, rows)
         if self.readings and all(map(is_stand_in, self.readings)):
@@ -88,6 +90,7 @@ class Cells:
         found = re.fullmatch(_COMPACT, core)
         if numeric and not found:
             self.is_number[rows] = True
+            self.examples += np.arange(len(self.blank))[rows][:200].tolist()
             return
         for pattern in _TIMES if len(core) < 80 else ():
             found = found or re.fullmatch(pattern, core)

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -19,12 +20,11 @@ _CLOCK = re.compile(
 SPREADSHEET_EPOCH = 25_569  # 1 January 1970, as a spreadsheet counts days.
 
 
-def _written(cells: Cells) -> str:
-    """The column's numbers, one to a line, without the spaces that group their digits."""
-    chosen = b"\0".join(cells.encoded[cells.is_number].tolist()).decode(errors="replace")
-    return _SPACE.sub("", unicodedata.normalize("NFKC", chosen).replace("−", "-")).replace(
-        "\0", "\n"
-    )
+def _written(cells: Cells, rows: Any = None) -> str:
+    """These numbers, or else some of each shape: one to a line, and without spaces."""
+    chosen = cells.encoded[cells.examples if rows is None else rows]
+    text = unicodedata.normalize("NFKC", b"\0".join(chosen.tolist()).decode(errors="replace"))
+    return _SPACE.sub("", text.replace("−", "-")).replace("\0", "\n")
 
 
 def decimal_mark(columns: Sequence[Cells], separator: str, notes: Notes) -> str:
@@ -47,7 +47,7 @@ def decimal_mark(columns: Sequence[Cells], separator: str, notes: Notes) -> str:
     if proven or odd not in text:
         return proven[0] if proven else usual
     cells = next(cells for cells in columns if odd in _written(cells))
-    row = next(i for i in np.flatnonzero(cells.is_number) if odd in cells.text(i))
+    row = min(i for i in cells.examples if odd in cells.text(i))
     raise LogError(
         f"Does {cells.text(row)!r} in line {notes.lines[row]} have decimals or thousands? "
         'Give the decimal mark with decimal="." or decimal=",".'
@@ -56,11 +56,16 @@ def decimal_mark(columns: Sequence[Cells], separator: str, notes: Notes) -> str:
 
 def numbers(cells: Cells, decimal: str) -> Array:
     """NaN where a cell is no number."""
-    values, text = np.full(len(cells.encoded), np.nan), _written(cells)
-    thousands = {".": ",", ",": "."}.get(decimal)
-    if thousands and thousands in text:
-        text = re.sub(rf"(?<=\d)\{thousands}(?=\d{{3}}(?!\d))", "", text).replace(thousands, "?")
-    if cells.is_number.any():
+    values, thousands = np.full(len(cells.encoded), np.nan), {".": ",", ",": "."}.get(decimal)
+    plain = rb"-?\d+(\.\d+)?" if thousands != "." else rb"-?\d+"
+    if all(re.fullmatch(plain, cell) for cell in cells.encoded[cells.examples]):
+        values[cells.is_number] = cells.encoded[cells.is_number].astype(float)
+    else:
+        text = _written(cells, cells.is_number)
+        if thousands and thousands in text:
+            text = re.sub(rf"(?<=\d)\{thousands}(?=\d{{3}}(?!\d))", "", text).replace(
+                thousands, "?"
+            )
         values[cells.is_number] = list(map(_number, text.replace(",", ".").split("\n")))
     return np.where(np.abs(values) < 1e19, values, np.nan)  # Beyond even nanoseconds since 1970.
 
@@ -75,7 +80,7 @@ def _number(text: str) -> float:
 def look_like_clock_times(columns: Sequence[Cells]) -> bool:
     """Whether these are such as 8.05 or 1659: many different endings, and none of 60 or more."""
     lines = "\n".join(_written(cells) for cells in columns if cells.is_number.any())
-    found = [_CLOCK.fullmatch(line) for line in lines[:20_000].split("\n")[:-1]]
+    found = [_CLOCK.fullmatch(line) for line in lines.split("\n")]
     endings = {each["minutes"] or each["run_on"] for each in found if each}
     return all(found) and len(endings) >= 15
 
@@ -92,9 +97,9 @@ def as_clock_time(cell: str) -> str:
     return ":".join(filter(None, [found["hour"], minutes, found["seconds"]]))
 
 
-def look_like_serial_dates(values: Array) -> bool:
+def look_like_serial_dates(cells: Cells) -> bool:
     """Whether these could be a spreadsheet's days, from 1990 to 2050, with times as fractions."""
-    known = values[~np.isnan(values)]
+    known = np.array([_number(line) for line in _written(cells).replace(",", ".").split()])
     in_range = len(known) > 0 and known.min() > 32_874 and known.max() < 54_789
     return bool(in_range and np.ptp(known) < 2_000 and np.any(known % 1))
 

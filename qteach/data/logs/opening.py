@@ -88,7 +88,7 @@ def idle_weekends(arrivals: Array, first_day: float, end: float) -> Array:
     weekdays = (days + first_day + 3) % 7  # 1 January 1970 was a Thursday.
     worked = weekdays[np.diff(np.searchsorted(arrivals, DAY * np.append(days, np.inf))) > 0]
     idle = days[(weekdays >= 5) & ~np.isin(weekdays, worked)]
-    return DAY * np.column_stack([idle, idle + 1])
+    return np.column_stack([DAY * idle, DAY * (idle + 1)])
 
 
 def by_the_numbers(arrivals: Array) -> Opening:

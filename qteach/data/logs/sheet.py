@@ -53,6 +53,8 @@ class Sheet:
         column = self.columns[position]
         if column.dtype.kind == "S" and column.view(np.uint8).max() < 0xEF:  # No full-width digit.
             return np.asarray(column)
+        if isinstance(column.dtype, np.dtype) and column.dtype.kind in "Mif":
+            return np.asarray(column.to_numpy().astype("S32"))
         return encode(self.text(position))
 
     def frame(self, positions: list[int], rows: Any) -> Any:

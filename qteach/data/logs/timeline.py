@@ -79,7 +79,7 @@ class Timeline:
                 f"The numbers in {moments[0].name!r} never end in 60 to 99. Are they times of day? "
                 'Say so with clock="h.mm" or clock="none".'
             )
-        if not self.unit and numbers.look_like_serial_dates(numbers.numbers(moments[0], "both")):
+        if not self.unit and numbers.look_like_serial_dates(moments[0]):
             raise LogError(
                 f"Are the numbers in {moments[0].name!r} a spreadsheet's dates and times? "
                 'Say so with clock="serial" or clock="none".'
