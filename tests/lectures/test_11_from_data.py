@@ -7,8 +7,11 @@ import pytest
 from pytest import approx
 
 import qteach as qt
+from qteach.exercises import WrongAnswer
+from tests.assignments import marking
 from tests.lectures import made_up_orders
 from tests.lectures.running import defined_by
+from tests.paths import SOLUTIONS
 
 CELLS = (
     "imports raw second-try clean-read busy-days rates-by-hand patience-by-hand solve "
@@ -104,3 +107,18 @@ def test_the_colleague_who_drops_the_cancellations(lecture):
     shop = qt.MM1(arrival_rate=served, service_rate=log.service_rate)
     assert (round(shop.utilization, 2), round(shop.mean_wait, 1)) == (0.88, 6.3)
     assert 2 * np.sqrt(1 / len(log) + 1 / len(log.services)) == approx(0.082, abs=0.0005)
+
+
+@pytest.mark.parametrize(("factor", "followed"), [(1.05, True), (1.6, False)])
+def test_the_assignment_charges_a_small_slip_in_reading_only_once(factor, followed):
+    (path,) = (path for path in SOLUTIONS if path.stem == "11_from_data")
+    sources = {cell.id: cell.source for cell in marking.cells(path)}
+    names = dict(marking.solved(path, "s0"))
+    names["arrival_rate"] *= factor
+    with pytest.raises(WrongAnswer):
+        marking.run(sources["reading-arrival-rate"], names)
+    for exercise in ("validation", "plans"):
+        marking.run(sources[exercise], names)
+        for cell in marking.cells_that_test(path, exercise):
+            with contextlib.nullcontext() if followed else pytest.raises(WrongAnswer):
+                marking.run(cell.source, dict(names))
