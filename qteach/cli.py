@@ -234,6 +234,9 @@ def fit(
     stop_clock: Annotated[
         bool, typer.Option("--stop-clock", help="Work stops outside the opening hours.")
     ] = False,
+    net_durations: Annotated[
+        bool, typer.Option("--net-durations", help="They already leave closed hours out.")
+    ] = False,
     unique: Annotated[bool, typer.Option("--unique", help="Leave out exact repeats.")] = False,
     sheet: Annotated[str | None, _text("In a workbook.", "NAME")] = None,
     duration_unit: Annotated[str | None, _text("Of duration and wait.", "s|min|h|day")] = None,

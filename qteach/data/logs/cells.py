@@ -58,6 +58,13 @@ class Cells:
             self._read(shape, rows)
         if self.readings and all(map(is_stand_in, self.readings)):
             self.date[:], self.readings = -1, []
+        bare_dates = (self.date >= 0) & np.isnan(self.seconds)
+        self.among_clocks = bool(np.sum((self.date < 0) & (self.seconds >= 0)) > bare_dates.sum())
+        """Whether a date alone is no moment here, but at most a heading over its day."""
+        for row in np.flatnonzero(bare_dates) if self.among_clocks else ():
+            if found := re.fullmatch(r"([01]?\d|2[0-3])\.([0-5]\d)\.([0-5]\d)", self.text(row)):
+                self.readings[self.date[row]], self.date[row] = {}, -1
+                self.seconds[row] = np.dot([HOUR, MINUTE, 1], list(map(int, found.groups())))
 
     def text(self, row: Any) -> str:
         """One cell."""

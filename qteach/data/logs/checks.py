@@ -14,10 +14,10 @@ from qteach.markov.arrays import Array, as_numbers
 LEVEL = 0.01
 """An assumption fails if data like these would turn up less often than this while it holds."""
 STEADY, POISSON, INDEPENDENT, EXPONENTIAL = (
-    "The arrival rate is steady",
-    "The gaps are exponential",
-    "The gaps are independent",
-    "The services are exponential",
+    "Is the arrival rate steady?",
+    "Are the gaps exponential?",
+    "Are the gaps independent?",
+    "Are the services exponential?",
 )
 ALLOWING = ", allowing for the changing rate"
 _FEWEST = 20
@@ -39,12 +39,12 @@ class Check:
     @property
     def verdict(self) -> str:
         if np.isnan(self.p_value):
-            return "too few jobs to tell"
+            return "Too few jobs to tell"
         p = "p < 0.001" if self.p_value < 0.001 else f"p = {self.p_value:.2g}"
-        return f"{'NO' if self.fails else 'plausible'} ({p})"
+        return f"{'NO' if self.fails else 'Plausibly'} ({p})"
 
     def __repr__(self) -> str:
-        return f"{self.name}: {self.verdict}; {self.finding}"
+        return f"{self.name} {self.verdict}; {self.finding}"
 
 
 def run_checks(log: Log) -> list[Check]:

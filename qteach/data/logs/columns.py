@@ -17,10 +17,10 @@ _PATTERNS = {
     r"|\b(aankomst\w*|llegada|chegada|eingang)\b|\b(time|check(ed)?) ?in$|^(in|order time)$",
     "wait": r"\b(wait(ed|ing)?|wartezeit|wachttijd|attente|espera)\b(?!.*\b(start|end))"
     r"|^(q|queue|queueing) time$|^time in queue$",
-    "start": r"\b(start\w*|begin\w*|began|begun|debut|inicio|anfang|called|answered)\b",
-    "end": r"\b(end(ed|s|time|e)?|finish\w*|done|depart\w*|leave|left|complet(ed|ion))\b"
+    "start": r"\b(start\w*|begin\w*|began|begun|debut|inicio|anfang|called|answered|assigned)\b",
+    "end": r"\b(end(ed|s|time|e)?|finish\w*|done|depart\w*|leave|left|complet(ed|ion)|resolved)\b"
     r"|\b(exit|stop(ped)?|eind\w*|fin|fim|vertrek\w*|salida)\b|\b(time|check(ed)?) ?out$|^out$",
-    "duration": r"\b(duration|\w*dauer|\w*duur|duree|duracion|bedien\w*)\b"
+    "duration": r"\b(duration|\w*dauer|\w*duur|time spent|duree|duracion|bedien\w*)\b"
     r"|^(ser|svc|service|serving|process|processing|handl(e|ing)|talk|load|loading)( ?time)?$",
     "outcome": r"^(\w+ )?(outcome|status|result|disposition)$|^(gave up|abandoned)$",
     "date": r"^(\w+ )?(date|datum|fecha|data)$",

@@ -125,7 +125,8 @@ class Fit:
         verdict = ["Nothing in the log speaks against this model."]
         if self.doubts:
             verdict = [f"Do not rely on this model. {' '.join(self.doubts)} A replay assumes less."]
-        return heading, rows, [*map(repr, self.checks), *verdict]
+        seen = f"How many servers? The log shows {log.servers}, and servers= overrules that"
+        return heading, rows, [seen, *map(repr, self.checks), *verdict]
 
     def __repr__(self) -> str:
         heading, rows, remarks = self._summary()

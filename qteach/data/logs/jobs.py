@@ -15,7 +15,7 @@ from qteach.data.table import key
 from qteach.markov.arrays import Array
 
 _GAVE_UP = r"\b(gave|give|hang|hung|abandon|reneg|balk|cancel|withdr|lost|left|walked|no.?show)"
-_SERVED = r"(agent|served|serviced|done|complete|completed|finished|answered|delivered|ok)"
+_SERVED = r"(agent|served|serviced|done|complete|completed|finished|answered|delivered|resolved|closed|ok)"
 
 
 @dataclass(frozen=True)
@@ -53,19 +53,19 @@ class Outcomes:
 
     def gave_up(self, wanted: frozenset[str], notes: Notes) -> tuple[Mask, Mask]:
         """The rows that say that the job gave up, and those that say otherwise."""
-        named = bool(wanted)
-        if not named:
+        if not wanted:
             asks = re.match(_GAVE_UP, key(self.name))
             pattern = "^(yes|y|true|1|x)$" if asks else _GAVE_UP
             wanted = frozenset(value for value in self.values if re.search(pattern, value))
         left = self.among(wanted, "gave_up")
         plain = [bool(re.fullmatch(_SERVED, value)) for value in self.values]
         served = ~left if wanted else np.array(plain)[self.codes]
-        for value in sorted(set(self.values) - wanted)[:12] if any(plain) and not named else ():
-            if value and not re.fullmatch(_SERVED, value):
-                rows = self.among(frozenset([value]), "")
-                advice = "unless gave_up= or skip= names it"
-                notes.add(f"Kept with the unknown outcome {value!r}, {advice}", rows)
+        if wanted or any(plain):  # Then the column is of this kind, and its commonest value fine.
+            usual = np.bincount(self.codes[~left], minlength=len(self.values)).argmax()
+            odd = set(self.values) - wanted - {"", self.values[usual]}
+            for value in sorted(value for value in odd if not re.fullmatch(_SERVED, value))[:12]:
+                why = f"Kept with the unknown outcome {value!r}, unless gave_up= or skip= names it"
+                notes.add(why, self.among(frozenset([value]), ""))
         return left, served
 
 
@@ -109,7 +109,7 @@ def read_jobs(timeline: Timeline, arrival: Array, said: tuple[Mask, Mask], notes
     service[left] = np.nan
     if {"start", "end"} <= cells.keys() or "duration" in cells:
         notes.add("Without service times, so counted as arrivals only", np.isnan(service) & ~left)
-    if timeline.is_clock and "end" in cells and not cells["end"].readings:
+    if timeline.is_clock and "end" in cells and cells["end"].date.max() < 0:
         notes.add("Running past midnight", (end // DAY > arrival // DAY) & ~np.isnan(service))
     return _consistent(Jobs(arrival, wait, service, left), timeline.is_clock, notes)
 

@@ -66,7 +66,17 @@ def by_the_clock(arrivals: Array, end: float) -> Opening:
         counts = np.bincount(hour)
         arrivals = arrivals[counts[hour] >= _STRAYS * counts[hour].mean()]
         opening = _recurring(opening, arrivals, DAY, end)
+    if not len(opening.closed):
+        opening = opening.also_closed(_plain_nights(arrivals, end))
     return opening.also_closed(_long_pauses(opening, arrivals, end))
+
+
+def _plain_nights(arrivals: Array, end: float) -> Array:
+    """A few jobs prove nothing. Yet if all came within 12 daytime hours, we take it to close."""
+    first, last = np.sort(arrivals % DAY)[[0, -1]] if len(arrivals) < 100 else (0, DAY)
+    if np.ptp(arrivals // DAY) and first >= 5 * HOUR and 0 < last - first <= 12 * HOUR:
+        return DAY * np.arange(end // DAY)[:, None] + np.array([last, first + DAY])
+    return np.empty((0, 2))
 
 
 def by_the_sign(hours: Hours, arrivals: Array, end: float) -> Opening:

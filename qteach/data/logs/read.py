@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Collection, Mapping
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -14,6 +13,7 @@ from qteach.data.logs.jobs import Jobs, Outcomes, read_jobs
 from qteach.data.logs.log import Log
 from qteach.data.logs.notes import LogError, Mask, Notes
 from qteach.data.logs.options import ALWAYS, DAY, SECONDS, Options, parse_hours, words
+from qteach.data.logs.overnight import in_working_time, note_nights
 from qteach.data.logs.sheet import Sheet, read_sheet
 from qteach.data.logs.timeline import Timeline
 from qteach.markov.arrays import Array
@@ -36,6 +36,7 @@ def read_log(
     unit: str | None = None,
     hours: str | None = None,
     stop_clock: bool = False,
+    net_durations: bool = False,
     unique: bool = False,
     sheet: str | None = None,
     duration_unit: str | None = None,
@@ -65,6 +66,8 @@ def read_log(
     stop_clock
         Whether work stops while the shop is closed, so that a night is no part of a wait or a
         service. It needs `hours`.
+    net_durations
+        Whether `duration` and `wait` already leave the closed hours out.
     unique
         Whether to leave out a row that repeats another exactly.
     sheet
@@ -106,6 +109,7 @@ def read_log(
         raise LogError("The log has a header, but no rows.")
     notes = Notes(table.lines, np.ones(len(table.lines), bool))
     timeline = Timeline(table, columns, options, notes)
+    _point_to_unused_times(table, columns, notes)
     outcomes = _outcomes(table, columns, needed=gave_up is not None or skip is not None)
     _leave_out_clutter(table, timeline, notes)
     notes.leave_out("as skip= asks", outcomes.among(words("skip", skip), "skip"))
@@ -126,11 +130,10 @@ def read_log(
     notes = Notes(notes.lines[rows], np.ones(len(rows), bool), notes.found)
     shop = _opening(timeline, jobs, hours)
     notes.add("Outside the opening hours, so not counted in the rate", shop.is_closed(jobs.arrival))
-    if timeline.is_clock:
-        running, jobs = jobs.service, _overnight(jobs, shop, stop_clock, notes)
-        if "duration" in timeline.cells:
-            why = "With a duration that is taken to include closed hours, and is shortened by them"
-            notes.add(why, jobs.service < running - 1e-3)
+    if timeline.is_clock and stop_clock:
+        jobs = in_working_time(jobs, shop, timeline.cells.keys(), net_durations, notes)
+    elif timeline.is_clock:
+        note_nights(jobs, shop, notes)
     native = timeline.lengths.unit
     unit = options.unit or ("min" if timeline.is_clock else native)
     return Log(
@@ -145,6 +148,20 @@ def read_log(
         sheet=table,
         positions=rows,
     )
+
+
+def _point_to_unused_times(table: Sheet, columns: Mapping[str, int], notes: Notes) -> None:
+    """Where the service is not known, a header may just not have been recognised."""
+    if {"start", "end"} <= columns.keys() or "duration" in columns:
+        return
+    unused = (i for i in range(len(table.header)) if i not in columns.values())
+    names = [
+        repr(table.header[i])
+        for i in unused
+        if any(re.search(r"\d[:.,]\d", cell) for cell in table.text(i, slice(50)))
+    ]
+    maybe = f" Perhaps {' or '.join(names)} holds them." if names else ""
+    notes.add(f"No service times were found.{maybe} Name start= and end=, or duration=")
 
 
 def _outcomes(table: Sheet, columns: Mapping[str, int], needed: bool) -> Outcomes:
@@ -180,7 +197,8 @@ def _arrivals(timeline: Timeline, notes: Notes) -> Array:
         example = " ".join(each.text(lost[0]) for each in (date, cells) if each)
         raise LogError(
             f"Most arrivals cannot be read, as {example!r:.60} in line {notes.lines[lost[0]]}. "
-            "Write them as 12.5, 8:05 or 2026-03-02 08:05, or name another column with arrival=."
+            "Write them as 12.5, 8:05 or 2026-03-02 08:05, or name another column with arrival=. "
+            'For 8.05.30, pass clock="h.mm".'
         )
     notes.leave_out("as the arrival cannot be read", np.isnan(arrivals))
     if not notes.kept.any():
@@ -216,20 +234,3 @@ def _opening(timeline: Timeline, jobs: Jobs, hours: str | None) -> opening.Openi
     if timeline.first_day is None or not len(shop.closed):
         return shop
     return shop.also_closed(opening.idle_weekends(jobs.arrival, timeline.first_day, end))
-
-
-def _overnight(jobs: Jobs, shop: opening.Opening, stop_clock: bool, notes: Notes) -> Jobs:
-    """Waits and services that last through a closed stretch."""
-    start = jobs.arrival + np.fmax(jobs.wait, 0)
-    end = start + np.fmax(jobs.service, 0)
-    if stop_clock:
-        wait = shop.time(start) - shop.time(jobs.arrival)
-        service = shop.time(end) - shop.time(start)
-        lost = shop.is_closed(start) | shop.is_closed(end)
-        notes.add("Starting or ending while the clock is stopped", lost & ~jobs.gave_up)
-        return replace(jobs, wait=wait + 0 * jobs.wait, service=service + 0 * jobs.service)
-    long = end - jobs.arrival > DAY / 4
-    came, left = jobs.arrival[long], end[long]
-    long[long] = left - came - (shop.time(left) - shop.time(came)) > DAY / 4
-    notes.add("Lasting through a night, counted in full unless stop_clock=True", long)
-    return jobs

@@ -61,7 +61,8 @@ class Replay:
         """In a sentence."""
         shop = f"{self.servers} server{'s' * (self.servers > 1)} at {self.speed:.0%} of the speed"
         wait = f"{format_cell(self.mean_wait)} {self.unit or ''}".strip()
-        return f"With {shop}, the mean wait is {wait}, and {self.gave_up:,} give up."
+        left = f"{self.gave_up:,} give{'s' * (self.gave_up == 1)} up"
+        return f"With {shop}, the mean wait is {wait}, and {left}."
 
     def __repr__(self) -> str:
         return f"{self.result} {self.caution or ''}".strip()

@@ -10,6 +10,7 @@ from qteach.models.base import format_cell
 _BAR = 40
 _ARGUMENTS = (
     "arrival start end date duration wait outcome gave_up skip unit hours stop_clock unique sheet "
+    "net_durations servers "
     "duration_unit date_order decimal clock days during"
 )
 

@@ -43,10 +43,11 @@ def with_interval(estimate: Estimate, unit: str) -> str:
 def _opening(log: "Log") -> str:
     first, last = log.counted[[0, -1]]
     closed = (last - first) / log.scale - log.open_time
-    text = f"The rate is over {format_cell(log.open_time)} {log.unit or 'units'} of open time"
+    unit = log.unit or "units"
+    text = f"The rate is over {format_cell(log.open_time)} {unit} of open time"
     if closed <= 1e-9 * log.open_time:
         return f"{text}, and the shop is taken never to have closed."
-    text += f", without {format_cell(float(closed))} that count as closed"
+    text += f", without {format_cell(float(closed))} {unit} that count as closed"
     hours = _usual_hours(log) if log.is_clock and last - first > DAY else []
     return f"{text}; the usual hours are {', '.join(hours[:4])}." if hours else f"{text}."
 

@@ -66,7 +66,7 @@ class Timeline:
             elif cells and not self.is_clock and cells.is_time.any() and not cells.holds_numbers:
                 raise LogError(f"{cells.name!r} holds clock times, but the arrivals are numbers.")
         moments = [self.cells[role] for role in MOMENTS if role in self.cells]
-        if self.is_clock and not self._options.clock and not any(c.readings for c in moments):
+        if self.is_clock and not self._options.clock and all(c.date.max() < 0 for c in moments):
             limit = midnight.afternoon_before([cells.seconds for cells in moments])
             later = [(cells.seconds > 0) & (cells.seconds < limit) for cells in moments]
             self._notes.add("Read as p.m., as the clock goes from 12 to 1", np.any(later, axis=0))
@@ -244,4 +244,4 @@ class Timeline:
 def _midnight_if_bare(clock: Array, cells: Cells) -> Array:
     """A date without a time is that day's midnight."""
     bare = np.isnan(clock) & (cells.date >= 0)
-    return np.where(bare, 0, clock) if bare.any() else clock
+    return np.where(bare, 0, clock) if bare.any() and not cells.among_clocks else clock

@@ -131,6 +131,11 @@ def test_a_night_is_seen_in_four_rows():
     assert log.arrival_rate == pytest.approx(0.1)
 
 
+def test_a_few_jobs_by_day_leave_the_night_out():
+    log = qt.read_log(stamped({"arrival": [490, 700, 1000, 1440 + 520, 1440 + 900]}))
+    assert log.open_time == pytest.approx((1000 - 490) + (900 - 490))
+
+
 def test_stray_calls_at_night_do_not_open_the_shop():
     rng = np.random.default_rng(1)
     day, night = poisson(rng, 1, week((7, 24))), poisson(rng, 0.02, week((0, 7)))
@@ -187,3 +192,31 @@ def test_a_duration_runs_on_while_the_clock_is_stopped():
     text = "arrival,start,duration (min)\n11:00,11:00,20\n11:50,11:50,50\n"
     log = read(text, hours="8-12, 12:30-16", stop_clock=True)
     assert log.services.tolist() == [20, 20] and lines(log, "shortened") == [3]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "arrival,start,duration (min)\n11:00,11:00,20\n11:40,11:50,50\n",
+        "arrival,end,duration (min)\n11:00,11:20,20\n11:40,13:10,50\n",
+        "arrival,wait (min),duration (min)\n11:00,0,20\n11:40,10,50\n",
+        "arrival,wait (min),end\n11:00,0,11:20\n11:40,10,13:10\n",
+    ],
+)
+def test_net_durations_are_not_shortened_again(text):
+    log = read(text, hours="8-12, 12:30-16", stop_clock=True, net_durations=True)
+    assert (log.waits.tolist(), log.services.tolist()) == ([0, 10], [20, 50])
+
+
+def test_a_date_among_clock_times_is_a_heading_or_a_time_typed_with_dots():
+    log = read("arrival\n12:01:10\n12:03:10\n12.05.10\n12:07:10")
+    assert log.gaps.tolist() == [2, 2, 2]
+    log = read("arrival\n16/03/2026\n9:00\n9:10\n9:20\n17/03/2026\n9:00\n9:10\n9:20")
+    assert log.gaps.tolist() == [10] * 4 and lines(log, "Left out") == [2, 6]
+
+
+def test_columns_that_were_not_recognised_are_pointed_out():
+    log = read("Joined queue,Till,Left,Name\n9:00,9:01,9:03,x\n9:02,9:03,9:06,y")
+    assert "Perhaps 'Till' holds them. Name start=" in repr(log)
+    log = read("arrival,status\n1,fixed\n2,fixed\n3,cancelled\n4,duplicate")
+    assert lines(log, "unknown outcome") == [5]
