@@ -15,7 +15,7 @@ from qteach.data.table import key
 from qteach.markov.arrays import Array
 
 _GAVE_UP = r"\b(gave|give|hang|hung|abandon|reneg|balk|cancel|withdr|lost|left|walked|no.?show)"
-_SERVED = r"(agent|served|serviced|done|complete|completed|finished|answered|delivered|resolved|closed|ok)"
+_SERVED = r"agent|served|serviced|done|completed?|finished|answered|delivered|resolved|closed|ok"
 
 
 @dataclass(frozen=True)
