@@ -125,6 +125,7 @@ def run(arguments: "list[str]") -> None:
         os.chdir(ROOT)
         # nbval needs all cells of a notebook on one worker.
         workers = ["-n", "auto", "--maxprocesses", "8", "--dist", "loadfile"]
+        workers.append("--no-loadscope-reorder")  # Or the few long tests would all come last.
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # The workers already fill the cores.
         command = [str(PYTHON), "-m", "pytest", *workers, *arguments[1:]]
     elif arguments[:1] == ["benchmarks"]:

@@ -11,6 +11,8 @@ from nbgrader.api import Gradebook
 from qteach.classroom.notebooks import grading, is_test
 from tests.paths import SOLUTIONS
 
+pytestmark = pytest.mark.slow
+
 
 def nbgrader(course, *arguments):
     command = [sys.executable, "-m", "nbgrader", *arguments]

@@ -58,6 +58,8 @@ def front_notebook(page):
 def run_all(page):
     """Run the notebook in front, and wait for its last cell."""
     indicator = front_notebook(page).locator(".jp-Notebook-ExecutionIndicator")
+    # The indicator says "idle" also before there is a kernel, and cells run then are lost.
+    expect(page.locator("#jp-main-statusbar")).to_contain_text("| Idle")
     expect(indicator).to_have_attribute("data-status", "idle")
     page.get_by_role("menuitem", name="Run", exact=True).click()
     page.get_by_text("Run All Cells", exact=True).click()
