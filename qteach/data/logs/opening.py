@@ -75,7 +75,7 @@ def _plain_nights(arrivals: Array, end: float) -> Array:
     """A few jobs prove nothing. Yet if all came within 12 daytime hours, we take it to close."""
     first, last = np.sort(arrivals % DAY)[[0, -1]] if len(arrivals) < 100 else (0, DAY)
     if np.ptp(arrivals // DAY) and first >= 5 * HOUR and 0 < last - first <= 12 * HOUR:
-        return DAY * np.arange(end // DAY)[:, None] + np.array([last, first + DAY])
+        return np.asarray(DAY * np.arange(end // DAY)[:, None] + [last, first + DAY])
     return np.empty((0, 2))
 
 
