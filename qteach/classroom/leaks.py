@@ -1,7 +1,7 @@
 """Finding answers and hidden tests in what is about to go to students."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 from nbformat import NotebookNode
 
@@ -38,6 +38,15 @@ def stray_marker(notebook: NotebookNode) -> str | None:
     for number, cell in enumerate(notebook.cells, start=1):
         if found := _MARKER.search(cell.source):
             return f"cell {number} has {found[1]!r}, which hides nothing there"
+    return None
+
+
+def pasted_answer(course: Course, pages: Mapping[str, str]) -> str | None:
+    """Which of these texts, by name, holds an answer: one typed into a lecture in class, say."""
+    texts = {name: without_spacing(text) for name, text in pages.items()}
+    for secret, whose in secrets_of(course):
+        if name := next((name for name, text in texts.items() if secret in text), None):
+            return f"{name} gives away {whose}. Take that out."
     return None
 
 

@@ -29,7 +29,7 @@ def plot_log(subject: Log | Fit, *panels: str, title: str = "", alt: str = "") -
     log = subject.log if isinstance(subject, Fit) else subject
     for name in set(panels) - _PANELS.keys():
         raise ValueError(f"A panel must be one of {list(_PANELS)}, not {name!r}.")
-    has = 2 if not np.any(log.jobs.service > 0) else 4 if len(log.waits) else 3
+    has = 2 if not log.has_services else 4 if len(log.waits) else 3
     panels = panels or tuple(_PANELS)[:has]
     rows, columns = (2, 2) if len(panels) > 3 else (1, len(panels))
     alt = alt or f"Plots of {'; '.join(_PANELS[name] for name in panels)}."

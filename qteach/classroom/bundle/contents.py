@@ -134,11 +134,8 @@ def _names(text: str, file: Path) -> bool:
 
 def _refuse_secrets(course: Course, taken: dict[str, _Content]) -> None:
     """An answer may have been pasted into a lecture in class, or exported beside its notebook."""
-    secrets = list(leaks.secrets_of(course))
-    for name, content in taken.items():
-        text = leaks.without_spacing(_text(content))
-        if whose := next((whose for secret, whose in secrets if secret in text), None):
-            raise CourseError(f"No bundle was written: {name} gives away {whose}. Take that out.")
+    if found := leaks.pasted_answer(course, {name: _text(each) for name, each in taken.items()}):
+        raise CourseError(f"No bundle was written: {found}")
 
 
 def _relinked(course: Course, name: str, content: _Content, present: set[str]) -> bytes:

@@ -36,10 +36,8 @@ def companions(course: Course, file: Path) -> list[Path]:
 
 def refuse_secrets(course: Course, pages: dict[str, str]) -> None:
     """An answer may have been typed into a lecture in class, and saved there."""
-    texts = {name: leaks.without_spacing(text) for name, text in pages.items()}
-    for secret, whose in leaks.secrets_of(course):
-        if name := next((name for name, text in texts.items() if secret in text), None):
-            raise CourseError(f"{name} gives away {whose}. Take that out.")
+    if found := leaks.pasted_answer(course, pages):
+        raise CourseError(found)
 
 
 def _is_public(course: Course, file: Path) -> bool:

@@ -65,7 +65,7 @@ def run_checks(log: Log) -> list[Check]:
         result = stats.spearmanr(gaps[:-1], gaps[1:])
         finding = f"one and the next correlate by {result.statistic:.2f}"
         checks.append(Check(INDEPENDENT, float(result.pvalue), finding))
-    if np.any(log.jobs.service > 0):
+    if log.has_services:
         p_value = exponential_p_value(_unrounded(log.services * log.scale, log.is_clock, rng))
         checks.append(Check(EXPONENTIAL, p_value, f"their SCV is {log.service_scv:.2f}"))
     return checks

@@ -173,10 +173,7 @@ def _impatient(log: Log, servers: int, patience: float) -> BirthDeath:
 
 def _share_lost(model: BirthDeath, servers: int, patience: float) -> float:
     """Jobs give up at the rate of the mean queue over the mean patience."""
-    states = np.arange(model.number.ppf(1 - 1e-12) + 1)
-    return float(
-        model.number.pmf(states) @ np.maximum(states - servers, 0) / patience / model.throughput
-    )
+    return model.number.mean_excess(servers) / patience / model.throughput
 
 
 def _patience_from_share(log: Log, servers: int) -> float:

@@ -103,6 +103,11 @@ class Log:
             raise LogError("A rate needs arrivals at two different moments in the opening hours.")
         return np.maximum(self._open_arrivals[1], 0) / self.scale
 
+    @property
+    def has_services(self) -> bool:
+        """Whether any service was timed. Some logs hold only arrivals."""
+        return bool(np.any(self.jobs.service > 0))
+
     @cached_property
     def services(self) -> Array:
         """The service times that are known."""
@@ -174,7 +179,7 @@ class Log:
         timed = ~np.isnan(self.jobs.wait + self.jobs.service)
         start = (self.rows["start"].to_numpy() * self.scale)[timed]
         end = start + self.jobs.service[timed]
-        # The middle of a service is safe from rounding, and from clocks that disagree.
+        # A moment just inside a service is safe from rounding, and from clocks that disagree.
         moments = start + np.minimum(
             self.jobs.service[timed] / 2, self.mean_service * self.scale / 20
         )
@@ -195,7 +200,7 @@ class Log:
         """
         level = probability("confidence", confidence)
         found = {"arrival_rate": rates.until_last(len(self.gaps), self.open_time, level)}
-        if np.any(self.jobs.service > 0):
+        if self.has_services:
             mean = found["mean_service"] = Estimate.from_samples(self.services, level)
             fastest = 1 / mean.low if mean.low > 0 else np.inf
             found["service_rate"] = Estimate(1 / mean.value, 1 / mean.high, fastest, np.empty(0))

@@ -1,18 +1,16 @@
 """`qteach fit`: a log, its model and three replays, in plain text."""
 
 import re
+from inspect import signature
 
 import numpy as np
 
 from qteach.data.logs.log import Log
+from qteach.data.logs.read import read_log
 from qteach.models.base import format_cell
 
 _BAR = 40
-_ARGUMENTS = (
-    "arrival start end date duration wait outcome gave_up skip unit hours stop_clock unique sheet "
-    "net_durations servers "
-    "duration_unit date_order decimal clock days during"
-)
+_ARGUMENTS = [*list(signature(read_log).parameters)[1:], "during", "servers"]
 
 
 def report(log: Log, servers: int | None = None) -> str:
@@ -21,7 +19,7 @@ def report(log: Log, servers: int | None = None) -> str:
     if len(np.unique(log.counted)) > 1:
         if log.is_clock:
             parts.append(_by_hour(log))
-        if np.any(log.jobs.service > 0):
+        if log.has_services:
             fit = log.fit(servers)
             shops = (fit.servers, 1), (fit.servers + 1, 1), (fit.servers, 1.2)
             replays = [log.replay(*shop) for shop in shops]
@@ -51,7 +49,7 @@ def as_flags(text: str) -> str:
     'Say which with --date-order "dmy", or --unique. Name it with --arrival.'
     """
     return re.sub(
-        rf'\b({"|".join(_ARGUMENTS.split())})=(?:True|(?=(")?))',
+        rf'\b({"|".join(_ARGUMENTS)})=(?:True|(?=(")?))',
         lambda found: f"--{found[1].replace('_', '-')}{' ' if found[2] else ''}",
         text,
     )
