@@ -8,6 +8,8 @@ from pathlib import Path
 
 from sqlalchemy import URL
 
+from qteach.classroom.running.preprocessor import autograde_preprocessors
+
 c = get_config()  # noqa: F821
 
 root = Path(__file__).resolve().parent.parent
@@ -29,6 +31,10 @@ c.CourseDirectory.autograded_directory = str(Path("records", "autograded"))
 c.CourseDirectory.feedback_directory = str(Path("records", "feedback"))
 c.CourseDirectory.solution_directory = str(Path("records", "solution"))
 c.CourseDirectory.source_with_tests_directory = str(Path("records", "source_with_tests"))
+
+# Tests run apart from the student's names. A later test may need what an earlier one defines.
+c.Autograde.autograde_preprocessors = autograde_preprocessors()
+c.OverwriteCells.add_missing_cells = True
 
 c.Exchange.root = str(records / "exchange")
 c.Exchange.cache = str(records / "cache")

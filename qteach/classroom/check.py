@@ -1,6 +1,7 @@
 """`qteach check`: run an assignment's checks, and say how each exercise stands."""
 
-from dataclasses import dataclass
+import re
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from nbformat import NotebookNode
@@ -8,8 +9,13 @@ from nbformat import NotebookNode
 from qteach.classroom.course import Course, CourseError
 from qteach.classroom.notebooks import grading, read_notebook
 from qteach.classroom.outline import Exercise, is_blank, outline, student_id
-from qteach.classroom.running.execute import STOPPED, error_of, execute
+from qteach.classroom.running.execute import BROKEN, STOPPED, error_of, execute
 from qteach.classroom.running.process import Setting
+from qteach.classroom.running.scope import Scope
+from qteach.classroom.running.steps import scope_of
+from qteach.exercises.errors import hint_for_error
+from qteach.exercises.feedback import hint_text
+from qteach.exercises.ledger import FOLLOWS
 
 _BLANK = "not answered yet"
 
@@ -24,13 +30,15 @@ class Standing:
     points: float
     earned: float
     problems: list[str]
+    carried: list[str] = field(default_factory=list)
+    """Which answers earn their marks because they follow from an earlier slip."""
 
     def line(self, marks: bool) -> str:
         """With its marks if the hidden tests were run."""
         if self.written:
             return f"- {self.title}: {'written, and marked by hand' if self.answered else _BLANK}"
         score = f" [{self.earned:g}/{self.points:g}]" if marks else ""
-        verdict = " ".join(dict.fromkeys(self.problems)) or "passed"
+        verdict = " ".join([*self.problems, *self.carried]) or "passed"
         return f"{'✗' if self.problems else '✓'} {self.title}{score}: {verdict}"
 
 
@@ -66,9 +74,10 @@ class Report:
 
 def check(path: Path, *, hidden: bool = False, timeout: int = 30) -> Report:
     """Run the notebook at `path` without changing it; with `hidden`, under the full tests."""
-    notebook, solution = read_notebook(path), None
+    notebook, solution, scope = read_notebook(path), None, Scope()
     if hidden:
         notebook, solution = _with_hidden_tests(notebook, path)
+        scope = scope_of(read_notebook(solution))
     cells = notebook.cells
     exercises = outline(cells)
     if not exercises:
@@ -76,7 +85,7 @@ def check(path: Path, *, hidden: bool = False, timeout: int = 30) -> Report:
             f"{path} has no exercises in it: it is not an assignment, "
             "or an editor has stripped its cell metadata."
         )
-    execute(cells, Setting(timeout=timeout, folder=path.resolve().parent))
+    execute(cells, Setting(timeout=timeout, folder=path.resolve().parent, scope=scope))
     inside = {position for each in exercises for position in (each.answer, *each.tests)}
     notes = [
         f"Cell {position + 1} failed. {error}"
@@ -93,7 +102,20 @@ def _failure(cell: NotebookNode) -> str | None:
     name, message = error_of(cell) or ("", "")
     if name == "NotImplementedError" or message.startswith("Not answered yet"):
         return _BLANK
-    return message if name in ("WrongAnswer", STOPPED) else f"{name}: {message}".strip(": ") or None
+    if name in ("WrongAnswer", STOPPED):
+        return message
+    if name == BROKEN:
+        return f"The test itself failed, which is not your fault: {message}"
+    said = " ".join(f"{name}: {message}".split()).strip(": ")
+    return said + hint_text(hint_for_error(name, message)) or None
+
+
+def _each_once(failures: list[str]) -> list[str]:
+    """Their lines without repeats, and each hint only after the last line that it goes with."""
+    lines = list(dict.fromkeys(line for failure in failures for line in failure.splitlines()))
+    parts = [line.partition(" Hint (") for line in lines]
+    last = {hint: index for index, (_, _, hint) in enumerate(parts)}
+    return [line if last[parts[i][2]] == i else parts[i][0] for i, line in enumerate(lines)]
 
 
 def _standing(exercise: Exercise, cells: list[NotebookNode]) -> Standing:
@@ -101,7 +123,9 @@ def _standing(exercise: Exercise, cells: list[NotebookNode]) -> Standing:
     problems = [failure for cell in tests if (failure := _failure(cell))]
     # Only the tests count, since the answer may be in another cell. But they may have a cause.
     if problems and (cause := _failure(answer)):
-        problems = [cause] if cause == _BLANK else [f"Your cell failed. {cause}", *problems]
+        others = [problem for problem in problems if not problem.startswith("NameError")]
+        problems = [cause] if cause == _BLANK else [f"Your cell failed. {cause}", *others]
+    printed = [output.get("text", "") for cell in tests for output in cell.outputs]
     if not tests and not exercise.written:
         problems = ["Its check cell is missing from this notebook."]
     points = [(float(grading(cell).get("points", 0)), _failure(cell)) for cell in tests]
@@ -111,7 +135,8 @@ def _standing(exercise: Exercise, cells: list[NotebookNode]) -> Standing:
         answered=not is_blank(answer.source),
         points=sum(worth for worth, _ in points),
         earned=sum(worth for worth, failure in points if not failure),
-        problems=problems,
+        problems=_each_once(problems),
+        carried=_each_once(re.findall(rf"\w+ {FOLLOWS}\.", "".join(printed))),
     )
 
 

@@ -54,3 +54,7 @@ ALL_FOR_ACCEPTED = Mistake(
     "This averages over all jobs, as if those sent away took no time. "
     "Divide by the share that is accepted.",
 )
+EARLIER_ANSWER = Mistake(
+    "an earlier answer",
+    "This follows correctly from an earlier answer that is not right. Mend that one first.",
+)

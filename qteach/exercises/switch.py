@@ -7,7 +7,6 @@ import sys
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from typing import Any, NoReturn
-from unittest.mock import patch
 
 from qteach.exercises.feedback import WrongAnswer
 from qteach.markov.birth_death import BirthDeathChain
@@ -50,5 +49,7 @@ def solvers_off() -> Iterator[None]:
             sys.meta_path.insert(0, finder)
             stack.callback(sys.meta_path.remove, finder)
         for solver in solvers:
-            stack.enter_context(patch.object(solver, "__getattribute__", _refuse))
+            if "__getattribute__" not in vars(solver):
+                solver.__getattribute__ = _refuse  # type: ignore[method-assign]
+                stack.callback(delattr, solver, "__getattribute__")
         yield

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import sparse
+import scipy
 
 from qteach.markov.arrays import Array
 from qteach.markov.discrete import Discrete, log_fraction
@@ -55,8 +55,8 @@ class BirthDeathChain:
         return Discrete(weights / total, float(tail / total), log_ratio)
 
 
-def generator(birth: Array, death: Array) -> sparse.csr_array:
+def generator(birth: Array, death: Array) -> "scipy.sparse.csr_array":
     """The rate matrix of the chain on these states alone: the last one has no birth."""
     up, down = birth[:-1], death[1:]
     leaving = np.append(up, 0.0) + np.append(0.0, down)
-    return sparse.diags_array([down, -leaving, up], offsets=[-1, 0, 1], format="csr")
+    return scipy.sparse.diags_array([down, -leaving, up], offsets=[-1, 0, 1], format="csr")

@@ -8,8 +8,8 @@ from functools import cache
 from typing import Any
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy import special
 
 from qteach.markov.arrays import Array, clip, elementwise
 from qteach.markov.discrete import Discrete, log_fraction
@@ -30,8 +30,6 @@ class Duration(Distribution):
         return np.array([self._quantile(level) for level in q])
 
     def _quantile(self, level: float) -> float:
-        from scipy.optimize import brentq  # Slow to import, and seldom needed.
-
         mean = self.mean()
 
         @cache  # Bracketing the root and finding it begin with the same points.
@@ -46,7 +44,10 @@ class Duration(Distribution):
         high = 1.0
         while excess(high) < 0:
             high *= 2
-        return float(brentq(excess, 0, high, xtol=1e-300, rtol=1e-14, maxiter=2000)) * mean
+        return (
+            float(scipy.optimize.brentq(excess, 0, high, xtol=1e-300, rtol=1e-14, maxiter=2000))
+            * mean
+        )
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -69,17 +70,17 @@ class ErlangMixture(Duration):
 
     def _cdf(self, x: Array) -> Array:
         ticks = self._ticks(x)
-        done = self._mix(special.gammainc, ticks) + self.phases.head[0]
+        done = self._mix(scipy.special.gammainc, ticks) + self.phases.head[0]
         if self.phases.beyond:
-            through_table = special.gammainc(self.phases.last, ticks)
+            through_table = scipy.special.gammainc(self.phases.last, ticks)
             done += self.phases.beyond * (through_table - self._in_tail(ticks))
         return np.where(x < 0, 0.0, np.where(x == math.inf, 1.0, done))
 
     def _sf(self, x: Array) -> Array:
         ticks = self._ticks(x)
-        busy = self._mix(special.gammaincc, ticks)
+        busy = self._mix(scipy.special.gammaincc, ticks)
         if self.phases.beyond:
-            in_table = special.gammaincc(self.phases.last, ticks)
+            in_table = scipy.special.gammaincc(self.phases.last, ticks)
             busy += self.phases.beyond * (in_table + self._in_tail(ticks))
         return np.where(x < 0, 1.0, busy)
 
@@ -113,9 +114,11 @@ class ErlangMixture(Duration):
         thinned = ticks * math.exp(log_ratio)
         late = thinned > m
         result = np.empty(len(ticks))
-        result[~late] = poisson_pmf(m, ticks[~late]) * special.hyp1f1(1, m + 1, thinned[~late])
+        result[~late] = poisson_pmf(m, ticks[~late]) * scipy.special.hyp1f1(
+            1, m + 1, thinned[~late]
+        )
         decay = np.exp(-m * log_ratio - ticks[late] * self.phases.stop)
-        result[late] = decay * special.gammainc(m, thinned[late])
+        result[late] = decay * scipy.special.gammainc(m, thinned[late])
         return result
 
     def mean_excess(self, t: float) -> float:
@@ -160,7 +163,9 @@ class ErlangMixture(Duration):
 
 def poisson_pmf(count: Any, mean: Any) -> Array:
     """The Poisson probabilities, without the second that importing scipy.stats takes."""
-    return np.asarray(np.exp(special.xlogy(count, mean) - mean - special.gammaln(count + 1)))
+    return np.asarray(
+        np.exp(scipy.special.xlogy(count, mean) - mean - scipy.special.gammaln(count + 1))
+    )
 
 
 def poisson_table(mean: float, beyond: int = 0) -> Array:

@@ -1,25 +1,26 @@
 """The stationary vector of any sparse chain, by linear algebra alone."""
 
+from __future__ import annotations
+
 import numpy as np
-from scipy import sparse
-from scipy.sparse.linalg import splu
+import scipy
 
 from qteach.markov.arrays import Array
 
 
-def solve_stationary(generator: sparse.sparray) -> Array:
+def solve_stationary(generator: scipy.sparse.sparray) -> Array:
     """The probability vector p with p Q = 0.
 
     Inverse iteration: each solve with εI − Q runs the chain for a time of about 1/ε. The usual
     way, fixing p₀ = 1, overflows when state 0 is very unlikely.
 
-    >>> solve_stationary(sparse.csr_array([[-1.0, 1.0], [3.0, -3.0]])).round(3).tolist()
+    >>> solve_stationary(scipy.sparse.csr_array([[-1.0, 1.0], [3.0, -3.0]])).round(3).tolist()
     [0.75, 0.25]
     """
     size = generator.shape[0]
     scaled = generator.T / np.abs(generator.diagonal()).max()
-    shifted = sparse.csc_array(1e-14 * sparse.eye_array(size) - scaled)
-    factors = splu(shifted, diag_pivot_thresh=0, permc_spec="MMD_AT_PLUS_A")
+    shifted = scipy.sparse.csc_array(1e-14 * scipy.sparse.eye_array(size) - scaled)
+    factors = scipy.sparse.linalg.splu(shifted, diag_pivot_thresh=0, permc_spec="MMD_AT_PLUS_A")
     p = np.full(size, 1 / size)
     for _ in range(100):
         previous, p = p, np.abs(factors.solve(p))

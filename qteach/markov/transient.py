@@ -1,10 +1,12 @@
 """Where a chain is after a finite time, by uniformization."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Callable, Iterator
 
 import numpy as np
-from scipy import sparse
+import scipy
 
 from qteach.markov.arrays import Array, check_states
 
@@ -13,7 +15,7 @@ _MISSED = 1e-13
 _FEW_STATES = 64  # Up to here, a dense matrix multiplies faster than a sparse one.
 
 
-def evolve(generator: sparse.sparray, start: Array, times: Array) -> Array:
+def evolve(generator: scipy.sparse.sparray, start: Array, times: Array) -> Array:
     """A row of state probabilities for each time: `start` · exp(Q t).
 
     Uniformization lets the chain try a jump at the ticks of one Poisson clock. Every term of
@@ -26,7 +28,11 @@ def evolve(generator: sparse.sparray, start: Array, times: Array) -> Array:
 
 
 def evolve_unbounded(
-    generator: Callable[[int], sparse.sparray], start: int, times: Array, size: int, traps: int = 1
+    generator: Callable[[int], scipy.sparse.sparray],
+    start: int,
+    times: Array,
+    size: int,
+    traps: int = 1,
 ) -> Array:
     """`evolve` for a chain without end; ``generator(size)`` is that chain cut off at `size`.
 
@@ -35,7 +41,7 @@ def evolve_unbounded(
     """
     while True:
         check_states(size, f"Following this model until time {times.max():g}")
-        rates = sparse.diags_array(1.0 * (np.arange(size) < size - traps)) @ generator(size)
+        rates = scipy.sparse.diags_array(1.0 * (np.arange(size) < size - traps)) @ generator(size)
         rows = np.empty((len(times), size))
         for index, p in _earliest_first(rates, point_mass(start, size), times):
             if p[-traps:].max() >= _MISSED:
@@ -54,11 +60,11 @@ def point_mass(state: int, size: int) -> Array:
 
 
 def _earliest_first(
-    generator: sparse.sparray, start: Array, times: Array
+    generator: scipy.sparse.sparray, start: Array, times: Array
 ) -> Iterator[tuple[int, Array]]:
     """The index of each time, and the probabilities then."""
     clock = 1.02 * float(np.abs(generator.diagonal()).max())
-    step = sparse.csr_array(sparse.eye_array(len(start)) + generator.T / clock)
+    step = scipy.sparse.csr_array(scipy.sparse.eye_array(len(start)) + generator.T / clock)
     if len(start) <= _FEW_STATES:
         step = step.toarray()
     p, now = start, 0.0
@@ -67,7 +73,7 @@ def _earliest_first(
         yield index, p
 
 
-def _advance(step: sparse.csr_array | Array, p: Array, jumps: float) -> Array:
+def _advance(step: scipy.sparse.csr_array | Array, p: Array, jumps: float) -> Array:
     """Move `p` on by a time in which the clock ticks `jumps` times on average."""
     size = len(p)
     if jumps > 2 * _JUMPS_PER_LEG and size <= 2000 and size**3 < 2000 * jumps:
@@ -87,7 +93,7 @@ def _advance(step: sparse.csr_array | Array, p: Array, jumps: float) -> Array:
     return p
 
 
-def _poisson_sum(step: sparse.csr_array | Array, p: Array, jumps: float) -> Array:
+def _poisson_sum(step: scipy.sparse.csr_array | Array, p: Array, jumps: float) -> Array:
     weight = math.exp(-jumps)
     total = weight * p
     count = 0

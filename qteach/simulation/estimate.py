@@ -4,8 +4,8 @@ import math
 from dataclasses import dataclass, field
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy.special import stdtrit
 
 from qteach.markov.arrays import Array, as_numbers
 from qteach.models.arguments import probability
@@ -39,7 +39,7 @@ class Estimate:
         if len(known) < 2:
             return cls(float(known[0]) if len(known) else math.nan, -math.inf, math.inf, values)
         mean, error = float(known.mean()), known.std(ddof=1) / math.sqrt(len(known))
-        half_width = float(stdtrit(len(known) - 1, (1 + level) / 2) * error)
+        half_width = float(scipy.special.stdtrit(len(known) - 1, (1 + level) / 2) * error)
         return cls(mean, mean - half_width, mean + half_width, values)
 
     @property

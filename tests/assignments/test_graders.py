@@ -6,16 +6,19 @@ from unittest.mock import ANY
 import pytest
 
 from qteach.classroom.notebooks import grading
+from qteach.exercises.comparison import plain
+from qteach.exercises.feedback import shown
 from tests.assignments.marking import (
     Decide,
     Implement,
+    arguments_of,
     attempts,
     cells,
     hinted_mistakes,
     mark,
     solved,
-    visible_case,
 )
+from tests.assignments.students import work
 from tests.paths import SOLUTIONS
 
 STUDENTS = ["...", *(f"s{number}" for number in range(40))]
@@ -47,6 +50,19 @@ class AgreeableNumber(float):
     __rsub__ = __sub__
 
 
+def rounding(function):
+    """The function as a student writes it who rounds each result to three decimals."""
+
+    def rounded(value):
+        if isinstance(value, dict):
+            return {key: rounded(item) for key, item in value.items()}
+        if isinstance(value, list):
+            return [rounded(item) for item in value]
+        return round(value, 3) if isinstance(value, float) else value
+
+    return lambda *case: rounded(plain(function(*case)))
+
+
 WORTHLESS = [None, 0, 1, 0.5, math.nan, ANY, AgreeableNumber(-7), [], [ANY, ANY], "42"]
 
 
@@ -64,12 +80,23 @@ def test_an_assignment_has_the_agreed_shape(path):
 
 @exercises()
 def test_every_hint_is_tried(path, exercise, attempt):
-    assert set(attempt.mistakes) == hinted_mistakes(path, exercise)
+    tried = {slip.get("hint") for slip in work(path)["wrong"] if slip["cell"] == exercise}
+    assert hinted_mistakes(path, exercise) - tried - set(attempt.mistakes) == set()
+
+
+@exercises(Implement)
+def test_each_hidden_test_has_small_examples_that_carry_no_marks(path, exercise, attempt):
+    calls = arguments_of(path, exercise, "check_function")
+    marked = {shown(case) for given in calls for case in given["cases"]}
+    for given in calls:
+        examples = [shown(case) for case in given["examples"]]
+        assert examples and not marked & set(examples)
+        assert not [text for text in examples if "…" in text or "a function" in text]
 
 
 @exercises(Implement)
 def test_two_right_functions_earn_all(path, exercise, attempt):
-    for answers in ({}, {attempt.name: attempt.other}):
+    for answers in ({}, {attempt.name: attempt.other}, {attempt.name: rounding(attempt.other)}):
         marks = mark(path, exercise, "s0", answers)
         assert marks.earned == marks.points > 0
 
@@ -80,7 +107,8 @@ def test_a_worthless_function_earns_nothing(path, exercise, attempt):
         raise NotImplementedError()
 
     assert mark(path, exercise, "s0", {attempt.name: blank}).earned == 0
-    for value in [*WORTHLESS, visible_case(path, exercise)]:
+    (visible,) = arguments_of(path, exercise, "check_example")
+    for value in [*WORTHLESS, visible["expected"]]:
         constant = {attempt.name: lambda *_, value=value: value}
         assert mark(path, exercise, "s0", constant).earned == 0, value
 
@@ -88,8 +116,10 @@ def test_a_worthless_function_earns_nothing(path, exercise, attempt):
 @exercises(Implement)
 def test_a_mistaken_function_loses_marks_and_gets_its_hint(path, exercise, attempt):
     for name, function in attempt.mistakes.items():
-        marks = mark(path, exercise, "s0", {attempt.name: function})
-        assert marks.earned < marks.points and name in marks.hints, name
+        for version in (function, rounding(function)):
+            marks = mark(path, exercise, "s0", {attempt.name: version})
+            assert marks.earned < marks.points, name
+            assert name in marks.hints or version is not function, name
 
 
 @exercises(Decide)
@@ -101,12 +131,13 @@ def test_two_right_decisions_earn_all_for_every_student(path, exercise, attempt)
 
 
 @exercises(Decide)
-def test_three_significant_digits_are_enough(path, exercise, attempt):
+def test_three_digits_are_enough(path, exercise, attempt):
     for student in STUDENTS:
         exact = attempt.other(solved(path, student)["my"])
-        rounded = {name: float(f"{value:.3g}") for name, value in exact.items()}
-        marks = mark(path, exercise, student, rounded)
-        assert marks.earned == marks.points, student
+        for digits in (".3g", ".3f"):
+            rounded = {name: float(format(value, digits)) for name, value in exact.items()}
+            marks = mark(path, exercise, student, rounded)
+            assert marks.earned == marks.points, (student, digits)
 
 
 @exercises(Decide)
@@ -126,6 +157,6 @@ def test_a_copied_decision_seldom_earns_all(path, exercise, attempt):
 @exercises(Decide)
 def test_a_mistaken_decision_loses_marks_and_gets_its_hint(path, exercise, attempt):
     for name, decide in attempt.mistakes.items():
-        for student in STUDENTS:
+        for student in STUDENTS[:8]:  # test_variants.py tries each mistake on every variant.
             marks = mark(path, exercise, student, decide(solved(path, student)["my"]))
             assert marks.earned < marks.points and name in marks.hints, (name, student)

@@ -1,6 +1,7 @@
 """Each student's numbers: every variant is sound, and none ever changes."""
 
 import json
+from collections import defaultdict
 from importlib import import_module
 from itertools import product
 from pathlib import Path
@@ -9,8 +10,9 @@ from unittest.mock import patch
 import pytest
 
 from qteach.classroom.notebooks import grading
-from qteach.exercises import own_numbers
-from tests.assignments.marking import cells, run, solved
+from qteach.exercises import WrongAnswer, check_number, own_numbers
+from qteach.exercises.ledger import LEDGER
+from tests.assignments.marking import calls_of_checks, cells, solved
 from tests.paths import SOLUTIONS
 
 each_assignment = pytest.mark.parametrize("path", SOLUTIONS, ids=lambda path: path.stem)
@@ -19,10 +21,11 @@ each_assignment = pytest.mark.parametrize("path", SOLUTIONS, ids=lambda path: pa
 def variants(path):
     (setup,) = [cell for cell in cells(path) if grading(cell).get("grade_id") == "setup"]
     with patch("qteach.exercises.own_numbers", side_effect=own_numbers) as spy:
-        run(setup.source, {"STUDENT_ID": "s0"})
+        exec(setup.source, {"STUDENT_ID": "s0"})
     choices = spy.call_args.kwargs
-    for values in product(*choices.values()):
-        yield own_numbers("s0", path.stem, **{n: [v] for n, v in zip(choices, values, strict=True)})
+    for number, values in enumerate(product(*choices.values())):
+        only = {name: [value] for name, value in zip(choices, values, strict=True)}
+        yield own_numbers(f"s{number}", path.stem, **only)  # The id seeds a student's own data.
 
 
 @each_assignment
@@ -31,6 +34,53 @@ def test_every_variant_has_one_clear_answer(path):
     everyone = list(variants(path))
     assert len(everyone) >= 200
     assert [my for my in everyone if not is_clear(my)] == []
+
+
+def passes(given, value):
+    LEDGER.clear()
+    try:
+        check_number(**given | {"answer": value})
+    except WrongAnswer:
+        return False
+    return True
+
+
+def value_of(mistaken):
+    try:
+        return mistaken() if callable(mistaken) else mistaken
+    except (ArithmeticError, ValueError):  # With these numbers the mistake leads to no answer.
+        return None
+
+
+def mistakes_that_pass(path, my):
+    """A mistake must fail somewhere in its exercise, and one that is carried on, anywhere."""
+    outcomes = defaultdict(list)
+    with patch("qteach.exercises.own_numbers", return_value=my):
+        for exercise, check, given in calls_of_checks(path):
+            if check != "check_number":
+                continue
+            for kind in ("mistakes", "follows"):
+                table = (given.get(kind) or {}).items()
+                given[kind] = {m: value_of(value) for m, value in table if not isinstance(m, str)}
+            for kind, where in [("mistakes", exercise), ("follows", "carried on")]:
+                for mistake, value in given[kind].items():
+                    passed = passes(given, value)
+                    outcomes[where, mistake.name].append(passed)
+                    if not passed:
+                        outcomes[exercise, mistake.name].append(False)
+                        outcomes["carried on", mistake.name].append(False)
+    return [key for key, passed in outcomes.items() if all(passed)]
+
+
+@each_assignment
+@pytest.mark.parametrize("share", ["some", pytest.param("all", marks=pytest.mark.slow)])
+@pytest.mark.timeout(1200)
+def test_no_known_mistake_passes_for_any_variant(path, share):
+    everyone, passing = list(variants(path)), defaultdict(list)
+    for my in everyone if share == "all" else everyone[:: len(everyone) // 5]:
+        for mistake in mistakes_that_pass(path, my):
+            passing[mistake].append(my)
+    assert {mistake: (len(found), found[0]) for mistake, found in passing.items()} == {}
 
 
 def what_students_keep(path):

@@ -18,6 +18,7 @@ from qteach.classroom.generate import fingerprint
 from qteach.classroom.grading import results
 from qteach.classroom.grading.doubts import doubts
 from qteach.classroom.grading.gradebook import Book, open_book
+from qteach.classroom.grading.rehearsal import Rehearsal, rehearse
 from qteach.classroom.grading.results import Result
 from qteach.classroom.grading.workers import missing_sandbox, pool, run_submission
 from qteach.classroom.intake.archive import list_source
@@ -28,6 +29,7 @@ from qteach.classroom.intake.template import Template
 from qteach.classroom.notebooks import grading, is_test, notebook_bytes, read_notebook, write_whole
 from qteach.classroom.outline import outline, student_id
 from qteach.classroom.pages.publish import Published, publish
+from qteach.classroom.running.execute import STOPPED, failed_with
 from qteach.classroom.running.process import Setting
 
 _EARLIER = " The marks are those of an earlier submission."
@@ -105,6 +107,12 @@ class _Job:
     result: Result
     choice: Choice
     notebook: NotebookNode
+    had_company: bool = False
+    """Whether other submissions ran beside it."""
+
+
+def _limits_hit(run: Future[Any]) -> int:
+    return 0 if run.exception() else len(failed_with(STOPPED, run.result()[0]))
 
 
 @dataclass
@@ -119,6 +127,7 @@ class _Batch:
         default_factory=lambda: {"graded": 0, "unchanged": 0, "not graded": 0}
     )
     warned: bool = False
+    rehearsal: Rehearsal | None = None
 
     def warn_once(self, missing: str | None) -> None:
         if missing and not self.warned:
@@ -136,27 +145,52 @@ class _Batch:
             memory=options.memory,
             secret=(self.course.root, self.source),
             files=self.template.files,
+            scope=self.template.scope,
         )
         solutions = {p.parent.name: read_notebook(p) for p in self.course.solution_notebooks()}
         marked = set(self.book.marks(self.template.name))
         running: dict[Future[Any], _Job] = {}
+        stopped: list[tuple[_Job, Future[Any]]] = []
+
+        def start(job: _Job) -> Future[Any]:
+            cells = copy.deepcopy(job.notebook.cells)
+            return executor.submit(run_submission, cells, setting, options.require_sandbox)
+
+        def finish(job: _Job, future: Future[Any]) -> None:
+            self._finish(job, future)
+            progress(sum(self.counts.values()), len(students))
 
         def collect(down_to: int) -> None:
             while len(running) > down_to:
                 for future in wait(running, return_when=FIRST_COMPLETED).done:
-                    self._finish(running.pop(future), future)
-                    progress(sum(self.counts.values()), len(students))
+                    job = running.pop(future)
+                    if _limits_hit(future) and job.had_company:
+                        stopped.append((job, future))
+                    else:
+                        finish(job, future)
 
         with pool(options.jobs, options.scheduler) as (executor, room):
             for student in students:
                 if job := self._prepare(student, solutions, student.id in marked):
+                    self._rehearse_once()
                     collect(down_to=room - 1)
-                    cells = job.notebook.cells
-                    running[
-                        executor.submit(run_submission, cells, setting, options.require_sandbox)
-                    ] = job
+                    running[start(job)] = job
+                    for each in running.values():
+                        each.had_company |= len(running) > 1 and options.jobs != 1
                 progress(sum(self.counts.values()), len(students))
             collect(down_to=0)
+            # Neighbours share caches and memory, so even processor time is not quite one's own.
+            for job, first in stopped:
+                second = start(job)
+                is_better = not second.exception() and _limits_hit(second) <= _limits_hit(first)
+                finish(job, second if is_better else first)
+
+    def _rehearse_once(self) -> Rehearsal:
+        if self.rehearsal is None:
+            self.rehearsal = rehearse(self.template, self.options.timeout)
+            if failed := ", ".join(self.rehearsal.failed):
+                self.warn(f"The solution itself does not pass these tests: {failed}.")
+        return self.rehearsal
 
     def _notebook_path(self, step: str, student: str) -> Path:
         folder = self.book.folder(step, student, self.template.name)
@@ -228,6 +262,7 @@ class _Batch:
             return self._give_up(replace(before, name=result.name), error)
         job.notebook.cells, missing = future.result()
         self.warn_once(missing)
+        self._rehearse_once().vouch(job.notebook.cells)
         result.flags += doubts(job.notebook.cells)
         unchanged = self._unchanged_answers(job)
         by_hand = self.book.marks(name, result.student).get(result.student)

@@ -15,6 +15,8 @@ from sqlalchemy.exc import SQLAlchemyError
 
 from qteach.classroom.course import QUIET, Course, CourseError
 from qteach.classroom.generate import load_config
+from qteach.classroom.notebooks import grading
+from qteach.classroom.running.execute import BROKEN, failed_with
 
 
 @dataclass
@@ -104,6 +106,7 @@ class Book:
         saver = SaveAutoGrades(config=self._config, log=QUIET)
         saver.gradebook, saver.student_id = gradebook, ids["student"]
         saver.assignment_id, saver.notebook_id = ids["assignment"], ids["notebook"]
+        broken = {grading(cell).get("grade_id") for cell in failed_with(BROKEN, notebook.cells)}
         with self._one_transaction():
             student = gradebook.update_or_create_student(ids["student"])
             student.last_name = student.last_name or name.replace("<", "‹") or None
@@ -117,6 +120,8 @@ class Book:
             for grade in (grade for each in submission.notebooks for grade in each.grades):
                 if grade.manual_score is not None and grade.name in unchanged:
                     grade.needs_manual_grade = False
+                elif grade.name in broken:  # The test said nothing of the answer, so no 0.
+                    grade.auto_score, grade.needs_manual_grade = None, True
             late = bool(submission.total_seconds_late > 0)
             gradebook.db.commit()
         if late or "LateSubmissionPlugin" in self._config or "AssignLatePenalties" in self._config:

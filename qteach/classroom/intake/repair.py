@@ -183,7 +183,7 @@ def _restore(
             result.flags.append(
                 f"Code in the test cell '{grading(original)['grade_id']}' was not run."
             )
-        imports = [line for line in lines if re.match(r"(from \S+ )?import [\w., ]+(#.*)?$", line)]
+        imports = [line for line in lines if re.match(r"(from \S+ )?import [\w., *]+(#.*)?$", line)]
         kept += [_own(v4.new_code_cell("\n".join(imports)))] * bool(imports)
         kept += [_own(v4.new_raw_cell("\n".join(lines)))] * (lines != imports)
     return [*kept, original]

@@ -14,6 +14,8 @@ from qteach.classroom.course import Course, CourseError
 from qteach.classroom.generate import generate
 from qteach.classroom.notebooks import grading, read_notebook
 from qteach.classroom.outline import outline
+from qteach.classroom.running.scope import Scope
+from qteach.classroom.running.steps import scope_of
 
 
 def squeezed(source: str) -> str:
@@ -70,6 +72,11 @@ class Template:
             & set().union(*(_used_names(cells[test].source) for test in exercise.tests))
             for exercise in outline(cells)
         }
+
+    @cached_property
+    def scope(self) -> Scope:
+        """The names that its tests take from a student."""
+        return scope_of(self.solution)
 
     @cached_property
     def fingerprint(self) -> str:

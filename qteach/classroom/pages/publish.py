@@ -16,7 +16,9 @@ from qteach.classroom.grading.results import Result, load_class
 from qteach.classroom.intake.template import Template
 from qteach.classroom.notebooks import grading, is_test, read_notebook, write_whole
 from qteach.classroom.outline import outline
-from qteach.classroom.pages.verdicts import Verdict, verdict
+from qteach.classroom.pages.verdicts import Verdict, known_hints, verdicts
+from qteach.classroom.running.execute import error_of, failed_with
+from qteach.exercises import Mistake
 
 _PAGES = Environment(
     loader=FileSystemLoader(Path(__file__).parent), autoescape=True, undefined=StrictUndefined
@@ -47,15 +49,17 @@ class Published:
 
     def __str__(self) -> str:
         lines = [f"{len(self.flagged)} to look at:"] if self.flagged else []
-        lines += [f"  {result.label}: {' '.join(result.concerns)}" for result in self.flagged]
+        lines += [
+            f"  {each.label}: {concern}" for each in self.flagged for concern in each.concerns
+        ]
         if self.unmarked:
-            lines.append(f"{self.unmarked} written answers wait to be marked in formgrader.")
+            lines.append(f"{self.unmarked} answers wait to be marked in formgrader.")
         lines += [f"Feedback: {self.feedback}", f"Class report: {self.report}"]
         # A file name may hold codes that a terminal would obey.
         return "\n".join("".join(c if c.isprintable() else "?" for c in line) for line in lines)
 
 
-def parts_of(cells: list[NotebookNode], marks: Marks) -> list[Part]:
+def parts_of(cells: list[NotebookNode], marks: Marks, hints: list[Mistake]) -> list[Part]:
     """The student's own text and their marks. Test cells and all outputs are left out."""
     exercises, parts = outline(cells), []
     ends = [(each.tests or [each.answer])[-1] for each in exercises[:-1]] + [len(cells)]
@@ -64,26 +68,37 @@ def parts_of(cells: list[NotebookNode], marks: Marks) -> list[Part]:
         scores = [marks.scores[g["grade_id"]] for g in graded if g["grade_id"] in marks.scores]
         stretch = cells[start + 1 : end + 1]
         work = [c for c in stretch if grading(c).get("solution") or c.metadata.get("qteach_added")]
-        failed = [v for cell in stretch if is_test(cell) and (v := verdict(cell))]
-        if (
-            failed
-            and not is_test(cells[exercise.answer])
-            and (own := verdict(cells[exercise.answer]))
-        ):
-            failed = [own, *(each for each in failed if each.mistake)]
+        tests, answer = list(filter(is_test, stretch)), cells[exercise.answer]
+        told = []
+        if any(map(error_of, tests)) and not is_test(answer) and error_of(answer):
+            # The names that the tests then miss are no second fault.
+            told = verdicts(answer, hints)
+            tests = failed_with("WrongAnswer", tests)
+        told += [each for test in tests for each in verdicts(test, hints)]
         parts.append(
             Part(
                 title=exercise.title,
                 points=sum(float(g.get("points", 0)) for g in graded),
                 score=None if None in scores else sum(score or 0 for score in scores),
                 work=work,
-                verdicts=list(dict.fromkeys(failed)),
+                verdicts=_each_once(told),
                 comments=[
                     marks.comments[g["grade_id"]] for g in graded if g["grade_id"] in marks.comments
                 ],
             )
         )
     return parts
+
+
+def _each_once(told: list[Verdict]) -> list[Verdict]:
+    """Nothing is said twice, and neither is a hint."""
+    once: list[Verdict] = []
+    for verdict in told:
+        if any(verdict.mistake == earlier.mistake for earlier in once):
+            verdict = Verdict(verdict.text)
+        if verdict.mistake or all(verdict.text != earlier.text for earlier in once):
+            once.append(verdict)
+    return once
 
 
 def publish(course: Course, book: Book, template: Template) -> Published:
@@ -97,12 +112,12 @@ def publish(course: Course, book: Book, template: Template) -> Published:
     report = course.records / "reports" / f"{name}.html"
     shares: dict[str, list[float]] = defaultdict(list)
     slips: Counter[tuple[str, str]] = Counter()
-    links = {}
+    links, hints = {}, known_hints(template.solution)
     for result in results:
         own, parts = marks.get(result.student), []
         graded = book.folder("autograded", result.student, name) / f"{file}.ipynb"
         if own and graded.is_file():
-            parts = parts_of(read_notebook(graded).cells, own)
+            parts = parts_of(read_notebook(graded).cells, own, hints)
         for part in parts:
             if part.score is not None and part.points:
                 shares[part.title].append(part.score / part.points)

@@ -5,6 +5,7 @@ import json
 import os
 import queue
 import secrets
+import signal
 import subprocess
 import sys
 import tempfile
@@ -20,10 +21,14 @@ import psutil
 
 from qteach.classroom.course import PACKAGE
 from qteach.classroom.running import sandbox
+from qteach.classroom.running.meter import Meter, family
+from qteach.classroom.running.scope import Scope
 
 _MOST_PROCESSES = 64
 _LONGEST_REPLY = 16_000_000
 _STARTUP_SECONDS = 120
+_GRACE = 2.0  # Seconds for a cell to stop by itself, before its kernel is ended.
+_PATIENCE = 20  # Times its limit by the wall clock, for a cell that the meter does not see.
 _TAG = "QTEACH_RUN"
 
 
@@ -36,7 +41,7 @@ class Setting:
     """Where a notebook runs, and within what."""
 
     timeout: float = 30
-    """Seconds for one cell. The whole notebook gets five times as many."""
+    """Seconds on the meter for one cell. The whole notebook gets five times as many."""
     memory: int | None = None
     """Bytes."""
     sandboxed: bool = False
@@ -45,16 +50,39 @@ class Setting:
     folder: Path | None = None
     """For one's own notebook. Otherwise it runs in an empty folder with `files` in it."""
     files: dict[str, bytes] = field(default_factory=dict)
+    scope: Scope = field(default_factory=Scope)
 
 
 class Kernel:
     """The two pipes to a running shell."""
 
-    def __init__(self, process: "subprocess.Popen[bytes]", memory: int | None) -> None:
-        self._process, self._memory = process, memory
+    def __init__(self, process: "subprocess.Popen[bytes]", setting: Setting) -> None:
+        self._process, self._memory = process, setting.memory
+        self.meter = Meter(process.pid)
+        self._shell: psutil.Process | None = None
+        files = {name: base64.b64encode(data).decode() for name, data in setting.files.items()}
+        commands = bool(setting.sandboxed or setting.folder)
+        self._start({"files": files, "memory": self._memory, "commands": commands})
+        self.meter.sample()
+        self._shell = self.meter.members[-1]  # Those before it only launched it.
+
+    def prepare(self, source: str) -> None:
+        """Run code of our own, which takes none of the notebook's time."""
+        self._start({"source": source, "history": False})
+
+    def _start(self, request: dict[str, Any]) -> None:
+        try:
+            error = self.ask(request, _STARTUP_SECONDS).get("error")
+        except (KernelLost, MemoryError, TimeoutError):
+            raise OSError("Python could not be started within the limits.") from None
+        if error:
+            raise OSError(f"The tests could not be set up: {': '.join(error)}")
 
     def ask(self, request: dict[str, Any], seconds: float) -> Any:
-        """The shell's reply. Whatever the student's code does to the pipes, this returns."""
+        """The shell's reply. Whatever the student's code does to the pipes, this returns.
+
+        After `seconds` on the meter the cell is told to stop, and a little later it is given up.
+        """
         replies: queue.Queue[bytes] = queue.Queue()
 
         def exchange() -> None:
@@ -66,36 +94,32 @@ class Kernel:
                 line = self._process.stdout.readline(_LONGEST_REPLY)
             replies.put(line)
 
+        limit = self.meter.seconds() + seconds
+        last_resort = time.monotonic() + _PATIENCE * (seconds + _GRACE)
         threading.Thread(target=exchange, daemon=True).start()
-        deadline = time.monotonic() + seconds
-        while time.monotonic() < deadline:
+        while time.monotonic() < last_resort:
             try:
-                return json.loads(replies.get(timeout=0.2))
+                return json.loads(replies.get(timeout=0.1))
             except queue.Empty:
-                self._watch()
+                over = self.meter.sample() - limit
             except (ValueError, RecursionError):
                 raise KernelLost("Python died in this cell.") from None
+            self._watch()
+            if over > _GRACE:
+                break
+            if over > 0 and self._shell and sys.platform != "win32":
+                with suppress(psutil.Error):
+                    self._shell.send_signal(signal.SIGALRM)
         raise TimeoutError
 
     def _watch(self) -> None:
         """The kernel limits its own memory on Linux. This counts its children too, anywhere."""
         if self._memory is None:
             return
-        family, used = _family(self._process.pid), 0
-        for member in family:
-            with suppress(psutil.Error):
-                used += member.memory_info().rss
-        if len(family) > _MOST_PROCESSES:
+        if len(self.meter.members) > _MOST_PROCESSES:
             raise KernelLost(f"This cell started more than {_MOST_PROCESSES} processes.")
-        if used > self._memory:
+        if self.meter.exceeds(self._memory):
             raise MemoryError
-
-
-def _family(pid: int) -> list[psutil.Process]:
-    try:
-        return [psutil.Process(pid), *psutil.Process(pid).children(recursive=True)]
-    except psutil.Error:
-        return []
 
 
 def _environment(setting: Setting, home: str) -> dict[str, str]:
@@ -106,9 +130,10 @@ def _environment(setting: Setting, home: str) -> dict[str, str]:
     paths = [str(PACKAGE.parent), *(path for path in sys.path if path.endswith("-packages"))]
     return {
         "PATH": os.pathsep.join([str(Path(sys.executable).parent), os.defpath]),
-        **({} if setting.folder else dict.fromkeys(homes, home) | dict.fromkeys(threads, "1")),
+        **({} if setting.folder else dict.fromkeys(homes, home)),
         **({} if setting.folder or setting.sandboxed else {"PYTHONPATH": os.pathsep.join(paths)}),
         **{name: os.environ[name] for name in kept if name in os.environ},
+        **dict.fromkeys(threads, "1"),  # Idle threads spin, and their time would count.
         "IPYTHONDIR": str(Path(home, "ipython")),
         "MPLBACKEND": "module://matplotlib_inline.backend_inline",
         "NBGRADER_EXECUTION": "validate" if setting.folder else "autograde",
@@ -133,20 +158,14 @@ def fresh_kernel(setting: Setting) -> Iterator[Kernel]:
             env=environment,
         )
         try:
-            kernel = Kernel(process, setting.memory)
-            files = {name: base64.b64encode(data).decode() for name, data in setting.files.items()}
-            try:
-                kernel.ask({"files": files, "memory": setting.memory}, _STARTUP_SECONDS)
-            except (KernelLost, MemoryError, TimeoutError):
-                raise OSError("Python could not be started within the limits.") from None
-            yield kernel
+            yield Kernel(process, setting)
         finally:
             _end(process, None if setting.sandboxed else environment[_TAG])
 
 
 def _end(process: "subprocess.Popen[bytes]", tag: str | None) -> None:
     """A sandbox takes all inside with it. Without one, strays are known by the tag they inherit."""
-    doomed = _family(process.pid)
+    doomed = family(process.pid)
     for other in psutil.process_iter() if tag else ():
         with suppress(psutil.Error):
             doomed += [other] * (other.environ().get(_TAG) == tag)

@@ -9,19 +9,26 @@ import base64
 import io
 import json
 import os
+import re
 import signal
 import sys
-import traceback
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, NoReturn
 
 from IPython.core.displayhook import DisplayHook
 from IPython.core.displaypub import DisplayPublisher
 from IPython.core.interactiveshell import InteractiveShell
+from IPython.utils.text import SList
 from traitlets.config import Config
 
 MAX_OUTPUT = 1_000_000
 _INSTALLERS = ("pip", "conda", "mamba", "micromamba", "uv")
+_FOR_THE_EDITOR = ("matplotlib", "autosave", "clear", "connect_info", "less", "more", "man")
+# A notebook that checks or converts itself would never end.
+_NOT_RUN = re.compile(
+    rf"\b({'|'.join(_INSTALLERS)}|pip3|apt|brew|qteach|start\.py|jupyter|nbgrader)\b"
+)
 _GUARD = "try: pass\nexcept ModuleNotFoundError as _missing: print('Import skipped:', _missing)"
 _SCRIPTS = ("bash", "sh", "script", "sx", "system", "!", "cmd")
 
@@ -67,6 +74,10 @@ class Stream(io.TextIOBase):
         OUTPUTS.add(self._name, text=text)
         return len(text)
 
+    def fileno(self) -> int:
+        """For a program that is started. What it writes there is dropped."""
+        return 1
+
 
 class Publisher(DisplayPublisher):
     def publish(self, data: Any, *_: Any, **__: Any) -> None:
@@ -88,14 +99,37 @@ class Hook(DisplayHook):
             OUTPUTS.show("result", format_dict)
 
 
-def _skip(*_: object, **__: object) -> None:
-    print("Installs and shell commands are skipped here.")
+def _skip(*_: object, **__: object) -> SList:
+    print("This command is skipped here.")
+    return SList()
 
 
 class Shell(InteractiveShell):
-    """Reports errors by return value, and leaves the machine alone."""
+    """Reports errors by return value, and installs nothing."""
 
-    system = getoutput = _skip
+    runs_commands = False
+    """Only in a sandbox, or in one's own notebook."""
+
+    def may_run(self, command: str) -> bool:
+        return self.runs_commands and not _NOT_RUN.search(command)
+
+    def system(self, cmd: str) -> None:
+        (self.system_piped if self.may_run(cmd) else _skip)(cmd)
+
+    def getoutput(self, cmd: str, split: bool = True, depth: int = 0) -> Any:
+        if not self.may_run(cmd):
+            return _skip()
+        return super().getoutput(cmd, split, depth + 1)  # type: ignore[no-untyped-call]
+
+    def run_cell_magic(self, magic_name: str, line: str, cell: str) -> Any:
+        if magic_name in _SCRIPTS and not self.may_run(cell):
+            _skip()
+            return None
+        return super().run_cell_magic(magic_name, line, cell)  # type: ignore[no-untyped-call]
+
+    def enable_matplotlib(self, gui: str | None = None) -> Any:
+        """Whichever window or widget is asked for, figures become pictures."""
+        return super().enable_matplotlib("inline")  # type: ignore[no-untyped-call]
 
     def showtraceback(self, *_: Any, **__: Any) -> None:
         pass
@@ -106,12 +140,37 @@ class Shell(InteractiveShell):
         raise SystemExit
 
 
+def _start_shell(runs_commands: bool) -> Shell:
+    config = Config({"HistoryManager": {"enabled": False}})
+    shell: Shell = Shell.instance(
+        config=config, display_pub_class=Publisher, displayhook_class=Hook, display_page=True
+    )
+    shell.runs_commands = runs_commands
+
+    def load_ext(name: str) -> None:
+        assert shell.extension_manager
+        with suppress(ImportError):  # As with a package that only the student has.
+            shell.extension_manager.load_extension(name.strip())
+
+    shell.register_magic_function(load_ext, "line")
+    for name in _INSTALLERS:
+        shell.register_magic_function(lambda line: _skip() or None, "line", name)
+    for name in _FOR_THE_EDITOR:
+        shell.register_magic_function(lambda line: None, "line", name)
+    if os.environ.get("NBGRADER_EXECUTION") == "autograde":
+        shell.ast_transformers.append(OptionalImports())
+    sys.path.append("")
+    sys.setrecursionlimit(3000)  # As in JupyterLab, once it has completed a name.
+    return shell
+
+
 class OptionalImports(ast.NodeTransformer):
     """A package that only the student has, such as Colab's own, costs nothing unless it is used."""
 
     def visit_Module(self, module: ast.Module) -> ast.Module:
         for index, statement in enumerate(module.body):
-            if isinstance(statement, ast.Import | ast.ImportFrom):
+            is_future = getattr(statement, "module", None) == "__future__"
+            if isinstance(statement, ast.Import | ast.ImportFrom) and not is_future:
                 (guard,) = ast.parse(_GUARD).body
                 assert isinstance(guard, ast.Try)
                 guard.body, module.body[index] = [statement], guard
@@ -127,34 +186,37 @@ def _limit(memory: int | None) -> None:
         resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
 
 
-def _alarm(seconds: float) -> None:
-    """Where there is no alarm, the caller ends the whole kernel a little later."""
+def _on_overtime(*, stop: bool) -> None:
+    """The caller keeps the time. Where it cannot signal, it ends the kernel a little later."""
 
-    def ring(*_: object) -> NoReturn:
-        raise Overtime
+    def ring(*_: object) -> None:
+        if stop:
+            _on_overtime(stop=False)
+            raise Overtime
 
     if sys.platform != "win32":
         signal.signal(signal.SIGALRM, ring)
-        signal.setitimer(signal.ITIMER_REAL, seconds)
 
 
-def _run(shell: InteractiveShell, source: str, seconds: float) -> dict[str, Any]:
+def _run(shell: InteractiveShell, source: str, history: bool = True) -> dict[str, Any]:
     OUTPUTS.items = []
     sys.stdout, sys.stderr = Stream("stdout"), Stream("stderr")
     error: BaseException | None
     try:
-        _alarm(seconds)
-        result = shell.run_cell(source)
+        _on_overtime(stop=True)
+        result = shell.run_cell(source, store_history=history)
         error = result.error_before_exec or result.error_in_exec
-        _alarm(0)
+        _on_overtime(stop=False)
     except Overtime as overtime:
         error = overtime
     if error is None:
         return {"outputs": OUTPUTS.items}
     kinds = [kind.__name__ for kind in type(error).__mro__]
     name = next((k for k in ("WrongAnswer", "MemoryError") if k in kinds), kinds[0])
-    message = traceback.format_exception_only(error)[-1].partition(":")[2].strip()
-    return {"outputs": OUTPUTS.items, "error": [name[:100], message[:2000]]}
+    message = ""
+    with suppress(Exception):  # The student may have written the error's own class.
+        message = str(error.msg if isinstance(error, SyntaxError) else error).strip()
+    return {"outputs": OUTPUTS.items, "error": [name[:100], message[:4000]]}
 
 
 def main() -> None:
@@ -166,16 +228,7 @@ def main() -> None:
     for name, content in opening["files"].items():
         Path(name).parent.mkdir(parents=True, exist_ok=True)
         Path(name).write_bytes(base64.b64decode(content))
-    config = Config({"HistoryManager": {"enabled": False}})
-    shell = Shell.instance(config=config, display_pub_class=Publisher, displayhook_class=Hook)
-    for kind, names in (("line", (*_INSTALLERS, "sx", "system")), ("cell", _SCRIPTS)):
-        for name in names:
-            shell.register_magic_function(_skip, kind, name)
-    for name in ("matplotlib", "load_ext", "autoreload"):  # They set up an editor.
-        shell.register_magic_function(lambda line: None, "line", name)
-    if os.environ.get("NBGRADER_EXECUTION") == "autograde":
-        shell.ast_transformers.append(OptionalImports())
-    sys.path.append("")
+    shell = _start_shell(opening["commands"])
     _limit(opening["memory"])
     replies.write(b"{}\n")
     me = os.getpid()
