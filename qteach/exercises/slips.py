@@ -132,7 +132,7 @@ def _cut_short(off: list[tuple[float, float]]) -> bool:
     if not all(math.isfinite(x) and got in _shortened(x) for got, x in off):
         return False
     # A single 0 or 1 is the whole part of too many numbers.
-    return len(off) > 2 or all(is_close(got, wanted, 0.2, 0) for got, wanted in off)
+    return len(off) > 2 or all(is_close(got, wanted, 0.1, 0) for got, wanted in off)
 
 
 def _shortened(x: float) -> list[float]:

@@ -175,7 +175,7 @@ def from_first_check(source, answered):
 
 
 def mark(path, exercise, student, answers):
-    """The marks of one exercise, where `answers` has values for some names, and the rest is right."""
+    """The marks of one exercise, with the solution's answers but for these values by name."""
     run, marks = _solve(path, student), Marks()
     LEDGER.entries = dict(run.ledgers[exercise])
     run.tests.student = run.names | answers
