@@ -68,7 +68,7 @@ def measure() -> Iterator[Ratio]:
         seconds, memory = _timed(small, *grade)
         if _scores(small) != _scores(plain) or len(_scores(small)) != CLASS:
             raise SystemExit("The two graders gave different marks.")
-        yield Ratio("nbgrader's time over ours, 40 submissions", theirs, seconds, "s", 3, True)
+        yield Ratio("nbgrader's time over ours, 40 submissions", theirs, seconds, "s", 5, True)
 
         large = _course_with_class(Path(scratch, "large"), 10 * CLASS, "inbox")
         longer, more = _timed(large, *grade)

@@ -203,14 +203,14 @@ def export(
 def demo() -> None:
     """Grade a small made-up class in a scratch folder."""
     from qteach.classroom.grading.batch import Options
-    from qteach.classroom.grading.demo import ASSIGNMENT, made_up_class
+    from qteach.classroom.grading.demo import ASSIGNMENT, made_up_class, stories
     from qteach.classroom.grading.export import export
 
     course, source = made_up_class()
     print(f"A made-up class has handed in {source}", flush=True)
     _grade(course, ASSIGNMENT, source, Options(timeout=5))
     export(course, output=course.records / "grades.csv")
-    print(f"Grade sheet: {course.records / 'grades.csv'}")
+    print(f"Grade sheet: {course.records / 'grades.csv'}\n{stories(course)}")
 
 
 def _text(help: str, metavar: str = "COLUMN") -> Any:

@@ -8,6 +8,7 @@ from qteach.classroom.course import Course
 from qteach.classroom.grading.gradebook import open_book
 from qteach.classroom.intake.template import Template
 from qteach.classroom.new import new_course
+from qteach.exercises.ledger import LEDGER
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
@@ -19,6 +20,13 @@ def pristine_course(tmp_path_factory, no_real_course):
     course = new_course(tmp_path_factory.mktemp("pristine") / "course")
     with open_book(course):  # An empty gradebook takes nbgrader seconds to make, so make it once.
         return course.root
+
+
+@pytest.fixture(autouse=True)
+def own_ledger():
+    """Each test is another student."""
+    yield
+    LEDGER.clear()
 
 
 @pytest.fixture

@@ -64,4 +64,5 @@ def fingerprint(notebook: NotebookNode) -> str:
 
 def is_untouched(notebook: NotebookNode) -> bool:
     """Whether a notebook still reads as it did when it was released, in whichever version."""
-    return bool(notebook.metadata.get("qteach", {}).get("released") == fingerprint(notebook))
+    ours = notebook.metadata.get("qteach")
+    return isinstance(ours, dict) and ours.get("released") == fingerprint(notebook)

@@ -49,6 +49,6 @@ def test_the_untouched_assignment_earns_none_and_only_its_exercises_fail(graded,
     for cell in nbformat.read(graded / f"records/autograded/blank/{name}/{name}.ipynb", 4).cells:
         errors = {out.ename for out in cell.get("outputs", []) if out.output_type == "error"}
         if is_test(cell):
-            assert errors and errors <= {"NameError", "Unanswered"}, cell.id
+            assert errors and errors <= {"NameError", "WrongAnswer"}, cell.id
         else:
             assert errors <= ({"NotImplementedError"} if grading(cell).get("solution") else set())

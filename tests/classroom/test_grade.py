@@ -216,7 +216,9 @@ def test_nbgraders_gradebook_has_the_marks_and_the_written_answers_to_mark(grade
 def test_the_demo_runs_from_anywhere(tmp_path, monkeypatch):
     monkeypatch.setenv("TMPDIR", str(tmp_path))
     done = qteach("demo", cwd=tmp_path)
-    assert "12 submissions: 10 graded, 2 not graded" in done.stdout
+    assert "18 submissions: 16 graded, 2 not graded" in done.stdout
     (course,) = tmp_path.glob("qteach-demo-*")
     scores = [row["score"] for row in sheet(only_the_excavator(course)).values()]
-    assert scores == ["17", "9", "15", "11", "14", "17", "15", "17", "9", "17", "", ""]
+    assert scores[:12] == ["17", "16", "15", "11", "14", "17", "15", "17", "16", "17", "", ""]
+    assert scores[12:] == ["17", "17", "17", "17", "13", "15"]
+    assert "  17  113 is right, with `from numpy import *`" in done.stdout

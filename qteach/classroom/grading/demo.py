@@ -12,6 +12,7 @@ from typing import Any
 from nbformat import NotebookNode
 
 from qteach.classroom.course import Course
+from qteach.classroom.grading.gradebook import open_book
 from qteach.classroom.intake.template import Template
 from qteach.classroom.new import new_course, original
 from qteach.classroom.notebooks import grading, notebook_bytes
@@ -45,33 +46,40 @@ def made_up_class(folder: Path | None = None) -> tuple[Course, Path]:
     course = new_course(folder or Path(tempfile.mkdtemp(prefix="qteach-demo-")))
     template = Template.load(course, ASSIGNMENT)
 
-    def work(number: int | None, *slips: str) -> NotebookNode:
-        changes = dict(pair for slip in slips for pair in _script()["slips"][slip].items())
-        return answered(template, f"s{1000 + number}" if number else "...", changes)
-
-    doubled, stripped = work(6), work(7, "time_average")
-    doubled.cells.insert(5, copy.deepcopy(doubled.cells[4]))
-    doubled.cells[5].id = "pasted"
-    for cell in stripped.cells:
-        cell.metadata = {}
-    notebooks = [
-        work(1),
-        work(2, "whole_cycle"),
-        work(3, "time_average"),
-        work(4, "counts_loading", "time_average"),
-        work(5, "endless"),
-        doubled,
-        stripped,
-        work(1),  # Copied, with the id.
-        work(None, "whole_cycle"),
-    ]
-    files = [("excavator.ipynb", notebook_bytes(notebook)) for notebook in notebooks]
-    files.append(("hw (1).ipynb.txt", notebook_bytes(work(10)).decode().encode("utf-16")))
-    files.append(("excavator.ipynb", notebook_bytes(work(11))[:5000]))
-    files.append(("excavator.pdf", b"%PDF-1.7"))
     source = course.root / "made-up-submissions.zip"
     with zipfile.ZipFile(source, "w") as archive:
-        for number, (name, data) in enumerate(files, start=1):
-            late = "_LATE" * (number == 3)
+        for number, student in enumerate(_script()["students"], start=1):
+            typed = student.get("id", f"s{1000 + number}")
+            name, data = _file(
+                answered(template, typed, student.get("changes")), student.get("file")
+            )
+            late = "_LATE" * (student.get("file") == "late")
             archive.writestr(f"madeup{number:02}{late}_{100 + number}_{9000 + number}_{name}", data)
     return course, source
+
+
+def _file(notebook: NotebookNode, mishap: str | None) -> tuple[str, bytes]:
+    """The name and the content of what is handed in."""
+    if mishap == "doubled":
+        notebook.cells.insert(5, copy.deepcopy(notebook.cells[4]))
+        notebook.cells[5].id = "pasted"
+    if mishap == "stripped":
+        for cell in notebook.cells:
+            cell.metadata = {}
+    data = notebook_bytes(notebook)
+    if mishap == "utf-16":
+        return "hw (1).ipynb.txt", data.decode().encode("utf-16")
+    if mishap == "pdf":
+        return "excavator.pdf", b"%PDF-1.7"
+    return "excavator.ipynb", data[:5000] if mishap == "truncated" else data
+
+
+def stories(course: Course) -> str:
+    """Each student's automatic marks, beside what that student did."""
+    with open_book(course) as book:
+        marks = book.marks(ASSIGNMENT)
+    lines = ["Automatic marks:"]
+    for number, student in enumerate(_script()["students"], start=101):
+        total = f"{marks[str(number)].total:g}" if str(number) in marks else "-"
+        lines.append(f"  {total:>2}  {number} {student['story']}")
+    return "\n".join(lines)

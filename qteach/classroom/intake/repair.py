@@ -12,6 +12,7 @@ from difflib import SequenceMatcher
 
 from nbformat import NotebookNode, v4
 
+from qteach.classroom.generate import is_untouched
 from qteach.classroom.intake.template import Template, defined_names, squeezed
 from qteach.classroom.notebooks import grading, is_test
 from qteach.classroom.outline import is_blank, outline, student_id
@@ -45,6 +46,7 @@ def repair(submitted: NotebookNode, template: Template) -> Repaired:
     graded_slots = (slot for slot in known if grading(template.complete.cells[slot]))
     if any(not any(map(grading, copies[slot])) for slot in graded_slots):
         result.notes.append("Cells without their metadata were recognised by their ids or content.")
+    _update_wording(submitted, template, copies)
     _find_written_answers(template, copies, added, result)
 
     mended = [_own(cell) for cell in added[-1]]
@@ -109,6 +111,27 @@ def _by_content(source: str, template: Template) -> int | None:
         if grading(original).get("locked") and alike.quick_ratio() > 0.8 and alike.ratio() > 0.8:
             return slot
     return None
+
+
+def _update_wording(
+    submitted: NotebookNode, template: Template, copies: dict[int, list[NotebookNode]]
+) -> None:
+    """Text and checks that the lecturer has changed since the handout are not the student's.
+
+    With its answers blanked, such a notebook still has the fingerprint that it was released with.
+    """
+    cells = template.released.cells
+    theirs = {
+        slot: copies[slot][0]
+        for slot, cell in enumerate(cells)
+        if copies[slot]
+        and not grading(cell).get("solution")
+        and (cell.cell_type != "code" or is_test(cell))
+    }
+    blanked = [theirs.get(slot, cell) for slot, cell in enumerate(cells)]
+    if is_untouched(NotebookNode(metadata=submitted.metadata, cells=blanked)):
+        for slot in theirs:
+            copies[slot][0] = cells[slot]
 
 
 def _find_written_answers(
