@@ -1,5 +1,6 @@
 """Marks do not depend on what else the machine is doing."""
 
+import copy
 import sys
 import threading
 import time
@@ -74,6 +75,7 @@ def test_a_submission_that_is_stopped_beside_others_is_tried_again_alone(
         if '"s1"' in cells[0].source:
             company.append(len(running) - 1)
             if len(company) == 1:
+                cells = copy.deepcopy(cells)
                 next(c for c in cells if c.id == "sharing").source = "import os; os._exit(9)"
         try:
             return real(cells, setting, must_isolate)

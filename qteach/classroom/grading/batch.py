@@ -4,7 +4,7 @@ import copy
 import hashlib
 import json
 from collections.abc import Callable, Iterator
-from concurrent.futures import FIRST_COMPLETED, Future, wait
+from concurrent.futures import Future
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -16,6 +16,7 @@ from nbformat import NotebookNode
 from qteach.classroom.course import Course, CourseError
 from qteach.classroom.generate import fingerprint
 from qteach.classroom.grading import results
+from qteach.classroom.grading.dispatch import Cells, dispatch
 from qteach.classroom.grading.doubts import doubts
 from qteach.classroom.grading.gradebook import Book, open_book
 from qteach.classroom.grading.rehearsal import Rehearsal, rehearse
@@ -29,7 +30,6 @@ from qteach.classroom.intake.template import Template
 from qteach.classroom.notebooks import grading, is_test, notebook_bytes, read_notebook, write_whole
 from qteach.classroom.outline import outline, student_id
 from qteach.classroom.pages.publish import Published, publish
-from qteach.classroom.running.execute import STOPPED, failed_with
 from qteach.classroom.running.process import Setting
 
 _EARLIER = " The marks are those of an earlier submission."
@@ -107,12 +107,6 @@ class _Job:
     result: Result
     choice: Choice
     notebook: NotebookNode
-    had_company: bool = False
-    """Whether other submissions ran beside it."""
-
-
-def _limits_hit(run: Future[Any]) -> int:
-    return 0 if run.exception() else len(failed_with(STOPPED, run.result()[0]))
 
 
 @dataclass
@@ -149,41 +143,22 @@ class _Batch:
         )
         solutions = {p.parent.name: read_notebook(p) for p in self.course.solution_notebooks()}
         marked = set(self.book.marks(self.template.name))
-        running: dict[Future[Any], _Job] = {}
-        stopped: list[tuple[_Job, Future[Any]]] = []
 
-        def start(job: _Job) -> Future[Any]:
-            cells = copy.deepcopy(job.notebook.cells)
-            return executor.submit(run_submission, cells, setting, options.require_sandbox)
-
-        def finish(job: _Job, future: Future[Any]) -> None:
-            self._finish(job, future)
-            progress(sum(self.counts.values()), len(students))
-
-        def collect(down_to: int) -> None:
-            while len(running) > down_to:
-                for future in wait(running, return_when=FIRST_COMPLETED).done:
-                    job = running.pop(future)
-                    if _limits_hit(future) and job.had_company:
-                        stopped.append((job, future))
-                    else:
-                        finish(job, future)
-
-        with pool(options.jobs, options.scheduler) as (executor, room):
+        def jobs() -> Iterator[tuple[_Job, Cells]]:
             for student in students:
                 if job := self._prepare(student, solutions, student.id in marked):
                     self._rehearse_once()
-                    collect(down_to=room - 1)
-                    running[start(job)] = job
-                    for each in running.values():
-                        each.had_company |= len(running) > 1 and options.jobs != 1
+                    yield job, job.notebook.cells
                 progress(sum(self.counts.values()), len(students))
-            collect(down_to=0)
-            # Neighbours share caches and memory, so even processor time is not quite one's own.
-            for job, first in stopped:
-                second = start(job)
-                is_better = not second.exception() and _limits_hit(second) <= _limits_hit(first)
-                finish(job, second if is_better else first)
+
+        with pool(options.jobs, options.scheduler) as (executor, room):
+
+            def start(cells: Cells) -> Future[Any]:
+                return executor.submit(run_submission, cells, setting, options.require_sandbox)
+
+            for job, run in dispatch(jobs(), start, room, alone=options.jobs == 1):
+                self._finish(job, run)
+                progress(sum(self.counts.values()), len(students))
 
     def _rehearse_once(self) -> Rehearsal:
         if self.rehearsal is None:
