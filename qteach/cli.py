@@ -166,11 +166,30 @@ def _grade(course: Course, assignment: str, source: Path, options: "Options") ->
 
 
 @app.command()
-def feedback(assignment: str) -> None:
-    """Remake the feedback and the report, after marking in formgrader."""
-    from qteach.classroom.grading.batch import remake_pages
+def mark(assignment: str, no_browser: NoBrowser = False, port: Port = None) -> None:
+    """Mark the written answers in the browser, one after another."""
+    from qteach.classroom.marking import open_marking
 
-    print(remake_pages(Course.find(), assignment))
+    def announce(address: str) -> None:
+        print(f"Marking is open at\n\n    {address}\n\nPress Ctrl+C here to stop.", flush=True)
+
+    open_marking(Course.find(), assignment, browser=not no_browser, port=port, announce=announce)
+
+
+@app.command()
+def feedback(
+    assignment: str,
+    zip: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Also write the pages for a bulk upload.")
+    ] = None,
+    answers: Annotated[
+        bool, typer.Option("--answers", help="Add the right values for each student's numbers.")
+    ] = False,
+) -> None:
+    """Remake the feedback and the report, after marking."""
+    from qteach.classroom.returning import give_back
+
+    print(give_back(Course.find(), assignment, archive=zip, answers=answers))
 
 
 @app.command()

@@ -43,10 +43,10 @@ class Book:
     def __init__(self, course: Course) -> None:
         self._config = load_config(course)
         self.folders = CourseDirectory(config=self._config)
-        self._gradebook = api.Gradebook(self.folders.db_url, self.folders.course_id)
+        self.gradebook = api.Gradebook(self.folders.db_url, self.folders.course_id)
 
     def close(self) -> None:
-        self._gradebook.close()
+        self.gradebook.close()
 
     def folder(self, step: str, student: str, assignment: str) -> Path:
         """`step` is "submitted", "autograded" or "feedback"."""
@@ -56,14 +56,14 @@ class Book:
 
     def assignments(self) -> dict[str, float]:
         """The most points for each."""
-        return {each.name: float(each.max_score) for each in self._gradebook.assignments}
+        return {each.name: float(each.max_score) for each in self.gradebook.assignments}
 
     def marks(self, assignment: str, student: str | None = None) -> dict[str, Marks]:
         """By student, for the class or one of it. A submission that was never run is left out."""
 
         def rows(table: Any, *columns: Any) -> Any:
             query = (
-                self._gradebook.db.query(
+                self.gradebook.db.query(
                     api.SubmittedAssignment.student_id, api.BaseCell.name, *columns
                 )
                 .select_from(table)
@@ -86,7 +86,7 @@ class Book:
         for who, cell, comment in rows(api.Comment, api.Comment.manual_comment):
             if comment and who in found:
                 found[who].comments[cell] = comment
-        self._gradebook.db.remove()  # Ends the reading, which would hold up formgrader's writing.
+        self.gradebook.db.remove()  # Ends the reading, which would hold up formgrader's writing.
         return {who: marks for who, marks in found.items() if marks.unmarked < len(marks.scores)}
 
     def record(
@@ -102,7 +102,7 @@ class Book:
         `ids` names the assignment, the notebook and the student. Marks given by hand stay, and
         need another look only if their answer is not among the `unchanged`.
         """
-        gradebook = self._gradebook
+        gradebook = self.gradebook
         saver = SaveAutoGrades(config=self._config, log=QUIET)
         saver.gradebook, saver.student_id = gradebook, ids["student"]
         saver.assignment_id, saver.notebook_id = ids["assignment"], ids["notebook"]
@@ -132,7 +132,7 @@ class Book:
     @contextmanager
     def _one_transaction(self) -> Iterator[None]:
         """nbgrader commits after every cell. Inside an outer transaction, those only flush."""
-        sessions, engine = self._gradebook.db, self._gradebook.engine
+        sessions, engine = self.gradebook.db, self.gradebook.engine
         sessions.remove()
         try:
             with engine.begin() as connection:

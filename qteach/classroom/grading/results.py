@@ -17,6 +17,10 @@ class Result:
     student: str
     name: str = ""
     file: str = ""
+    system: str = ""
+    """Where it was downloaded from: canvas, moodle, blackboard or brightspace, if any."""
+    download_name: str = ""
+    """Its path in that download. A mended file leaves it as it is."""
     typed_id: str = ""
     """The STUDENT_ID in the notebook."""
     late: bool = False
