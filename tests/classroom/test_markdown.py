@@ -12,7 +12,7 @@ class Page(HTMLParser):
     def __init__(self, text, attachments=None):
         super().__init__()
         self.tags, self.attributes, self.text = [], {}, ""
-        self.feed(rendered(text, attachments))
+        self.feed(str(rendered(text, attachments)))
 
     def handle_starttag(self, tag, attrs):
         self.tags.append(tag)
