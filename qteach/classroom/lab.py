@@ -11,6 +11,7 @@ from qteach.classroom.course import START_PAGE, Course, CourseError, put_scripts
 
 _LOOPBACK = "127.0.0.1"
 _USUAL_PORT = 8888
+_MARKING = "qteach.classroom.marking.server"
 _NEWS = "@jupyterlab/apputils-extension:announcements"  # A pop-up over the start page.
 _FOR_LECTURERS = [
     f"@jupyter/nbgrader:{part}"
@@ -19,9 +20,14 @@ _FOR_LECTURERS = [
 
 
 def open_lab(
-    course: Course, *, browser: bool, port: int | None, announce: Callable[[str], None]
+    course: Course,
+    *,
+    browser: bool,
+    port: int | None,
+    announce: Callable[[str], None],
+    page: str = f"/lab/tree/{START_PAGE}",
 ) -> None:
-    """Serve the course until interrupted. `announce` gets the address once it answers."""
+    """Serve the course until interrupted. `announce` gets the address of `page` once it answers."""
     if port is not None:
         _require_free(port)
     # Formgrader, Validate and any terminal inside JupyterLab each look for the settings anew.
@@ -34,7 +40,7 @@ def open_lab(
 
     from jupyterlab.labapp import LabApp
 
-    page, token = f"/lab/tree/{START_PAGE}", secrets.token_hex(24)
+    token = secrets.token_hex(24)
     # As arguments, these outrank whatever the user's own Jupyter settings say.
     server = LabApp.initialize_server(  # type: ignore[no-untyped-call]
         argv=[
@@ -46,6 +52,7 @@ def open_lab(
             f"--LabApp.open_browser={browser}",
             f"--LabApp.default_url={page}",
             f"--IdentityProvider.token={token}",
+            f"--ServerApp.jpserver_extensions={_MARKING}={not course.is_students_copy}",
             "--ServerApp.base_url=/",
             "--ServerApp.allow_root=True",
             "--ServerApp.log_level=ERROR",
