@@ -1,7 +1,7 @@
 """A notebook's cells as the page shows them. Only `rendered` makes HTML; the rest stays text."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Sequence
 from typing import Any
 from urllib.parse import quote
 
@@ -18,7 +18,7 @@ _ID_LINE = re.compile(r"^(STUDENT_ID\s*=).*", re.MULTILINE)
 _HIDDEN = "(hidden)"
 
 
-def blocks(cell: NotebookNode, hide: Iterable[str] = ()) -> list[Block]:
+def blocks(cell: NotebookNode, hide: Sequence[str] = ()) -> list[Block]:
     """A cell and its outputs, without the names in `hide`."""
     source = _without(hide, cell.source)
     if cell.cell_type == "markdown":
@@ -72,9 +72,10 @@ def _in_tag(name: str) -> str:
     return rf"""src=["']?attachment:({re.escape(name)}|{re.escape(quote(name))})"""
 
 
-def _without(names: Iterable[str], text: str) -> str:
-    for name in names:
+def _without(names: Sequence[str], text: str) -> str:
+    if names:
         text = _ID_LINE.sub(rf"\1 {_HIDDEN}", text)
+    for name in names:
         # A short id may just as well be a figure or a variable.
         if len(name) >= (6 if name.isdigit() else 4):
             text = re.sub(rf"(?<![\w.]){re.escape(name)}(?!\w)", _HIDDEN, text, flags=re.IGNORECASE)

@@ -103,10 +103,9 @@ class Desk:
     def answer(self, key: str, *, named: bool = False) -> dict[str, Any]:
         """One answer, the rest of that student's work, and the mark."""
         grade = self._grade(key)
-        question, student = self._questions[grade.name], grade.student
+        question, student = self._questions[grade.name], self._student(grade)
         cells, position = self._cells(grade)
-        result = results.load(self._course, self.assignment, student.id)
-        name = result.name or " ".join(filter(None, [student.first_name, student.last_name]))
+        name = " ".join(filter(None, [student.first_name, student.last_name]))
         hide = [] if named else [student.id, name, student_id(cells)]
         added = added_text(cells, self._template.released.cells)
         is_empty = question.is_task or is_blank(cells[position].source, question.stub)
@@ -168,9 +167,21 @@ class Desk:
         return grade
 
     def _comment(self, grade: Any) -> Any:
-        notebook = self._template.notebook_name
-        return self._book.gradebook.find_comment(
-            grade.name, notebook, self.assignment, grade.student.id
+        return (
+            self._session.query(api.Comment)
+            .join(api.BaseCell, api.BaseCell.id == api.Comment.cell_id)
+            .filter(api.Comment.notebook_id == grade.notebook_id, api.BaseCell.name == grade.name)
+            .one()
+        )
+
+    def _student(self, grade: Any) -> Any:
+        """Not `grade.student`, which adds up marks on its way and so slows with the class."""
+        student = api.Student
+        return (
+            self._grades(student.id, student.first_name, student.last_name)
+            .join(student, student.id == api.SubmittedAssignment.student_id)
+            .filter(api.Grade.id == grade.id)
+            .one()
         )
 
     def _rubric(self, grade: Any) -> Rubric:
@@ -198,7 +209,7 @@ class Desk:
     def _cells(self, grade: Any) -> tuple[list[NotebookNode], int]:
         """The student's notebook as it ran, and where the answer is in it."""
         try:
-            cells = read_notebook(self._path(grade.student.id)).cells
+            cells = read_notebook(self._path(self._student(grade).id)).cells
             return cells, [grading(cell).get("grade_id") for cell in cells].index(grade.name)
         except (CourseError, ValueError):  # Their own message would name the student.
             raise CourseError(

@@ -16,6 +16,8 @@ let shown = null;
 let named = false;
 /** Counts saves and moves, so that a reply which one of them has overtaken is not drawn. */
 let clock = 0;
+/** By answer, the clock at its latest save. */
+const savedAt = new Map();
 
 const key = () => answers[position].key;
 const question = () => questions[answers[position].question];
@@ -36,9 +38,9 @@ function note(key, { score, outdated }) {
 }
 
 function draw() {
-  const changes = [...outbox.changes];
-  changes.forEach(([key, { wanted }]) => note(key, wanted));
-  const [stuck, trouble] = changes.find(([, each]) => each.failure || each.present) ?? [];
+  const { changes, stuck } = outbox;
+  changes.forEach(({ wanted }, key) => note(key, wanted));
+  const trouble = changes.get(stuck);
   const where = stuck && place(answers.findIndex((each) => each.key === stuck));
   if (trouble?.failure) {
     say("failure", `Not saved: ${where}. ${trouble.failure} This browser keeps it, and tries again.`);
@@ -46,14 +48,14 @@ function draw() {
     const elsewhere = stuck && stuck !== key();
     say("failure", elsewhere ? `Not saved: ${where} was changed elsewhere. Enter goes to it.` : "");
   }
-  const saving = stuck ? "Not saved" : changes.length ? "Saving…" : "All saved";
+  const saving = stuck ? "Not saved" : changes.size ? "Saving…" : "All saved";
   view.drawProgress(answers.filter(isDone).length, answers.length, saving);
   if (shown) view.drawMark(question(), shown, mark(), outbox.changes.get(key())?.present);
 }
 
 function onSaving(savedKey, saved) {
   if (saved) {
-    clock += 1;
+    savedAt.set(savedKey, ++clock);
     note(savedKey, saved);
     if (shown && savedKey === key()) shown.mark = saved;
   }
@@ -61,10 +63,10 @@ function onSaving(savedKey, saved) {
   if (shown && savedKey === key() && outbox.changes.get(savedKey)?.present) refresh();
 }
 
-async function fetchAnswer(index) {
+async function fetchAnswer(key) {
   const before = clock;
-  const answer = await request(`answers/${answers[index].key}${named ? "?named" : ""}`);
-  return clock === before ? answer : fetchAnswer(index);
+  const answer = await request(`answers/${key}${named ? "?named" : ""}`);
+  return savedAt.get(key) > before ? fetchAnswer(key) : answer;
 }
 
 function drawAll(answer) {
@@ -84,7 +86,7 @@ async function show(index, notice = "") {
   [position, shown] = [index, null];
   history.replaceState(null, "", `${location.pathname}#${key()}`);
   try {
-    drawAll(await fetchAnswer(index));
+    drawAll(await fetchAnswer(key()));
     say("notice", notice);
   } catch (error) {
     say("notice", `${place(index)} cannot be shown. ${error.message}`);
@@ -99,7 +101,7 @@ async function refresh() {
   if (!shown) return;
   const [before, current] = [clock, key()];
   try {
-    const [overview, answer] = await Promise.all([request("answers"), fetchAnswer(position)]);
+    const [overview, answer] = await Promise.all([request("answers"), fetchAnswer(current)]);
     const index = overview.answers.findIndex((each) => each.key === current);
     if (clock !== before || index < 0) return;
     const changed = JSON.stringify(answer.mark) !== JSON.stringify(shown.mark);
@@ -235,9 +237,10 @@ function actionFor(name, half) {
 }
 
 function onKeyInField(event) {
-  const submits = event.target === $("score") || event.ctrlKey || event.metaKey;
+  const isRefused = !$("notice").hidden;
+  const submits = event.target === $("score") ? !isRefused : event.ctrlKey || event.metaKey;
   if (event.key === "Escape") event.target.blur();
-  if (event.key === "Enter" && submits && $("notice").hidden) {
+  if (event.key === "Enter" && submits) {
     event.target.blur();
     goOn();
   }

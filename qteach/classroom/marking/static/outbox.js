@@ -24,7 +24,13 @@ export class Outbox {
   constructor(report) {
     this.report = report;
     setInterval(() => this.changes.forEach((_, key) => this.#send(key)), RETRY_MS);
+    addEventListener("beforeunload", (event) => this.stuck && event.preventDefault());
     addEventListener("pagehide", () => this.#sendLastWords());
+  }
+
+  /** The key of a change that could not be saved, if there is one. */
+  get stuck() {
+    return [...this.changes].find(([, change]) => change.failure || change.present)?.[0];
   }
 
   /** Take up what an earlier visit left unsaved. */
