@@ -13,8 +13,12 @@ dependencies:
   - ipython>=8.20
   - ipywidgets>=8.1
   - jinja2>=3.1
+  - jupyter_server>=2.14
   - jupyterlab>=4.4
+  - latex2mathml>=3.77
+  - markdown-it-py>=3.0
   - matplotlib>=3.10
+  - mdit-py-plugins>=0.4
   - nbformat>=5.10
   - nbgrader>=0.9.6
   - numba>=0.61
@@ -25,6 +29,7 @@ dependencies:
   - rich>=13.7
   - scipy>=1.14
   - sqlalchemy>=2.0
+  - tornado>=6.4
   - typer>=0.19
   - pip
   - pip:

@@ -36,6 +36,9 @@ c.CourseDirectory.source_with_tests_directory = str(Path("records", "source_with
 c.Autograde.autograde_preprocessors = autograde_preprocessors()
 c.OverwriteCells.add_missing_cells = True
 
+# Late work loses nothing unless you name a penalty. "zero" takes all its marks.
+# c.LateSubmissionPlugin.penalty_method = "zero"
+
 c.Exchange.root = str(records / "exchange")
 c.Exchange.cache = str(records / "cache")
 c.Exchange.assignment_dir = str(records / "fetched")

@@ -195,7 +195,7 @@ def feedback(
 @app.command()
 def export(
     format: Annotated[
-        Literal["csv", "canvas", "moodle"] | None,
+        Literal["csv", "canvas", "moodle", "blackboard", "brightspace"] | None,
         typer.Option(help="By default plain CSV, or what the roster turns out to be."),
     ] = None,
     roster: Annotated[Path | None, typer.Option(help="A grade sheet to fill in.")] = None,
@@ -203,14 +203,29 @@ def export(
     assignment: Annotated[str | None, typer.Option(help="By default, all that have marks.")] = None,
     id_column: Annotated[str | None, typer.Option(help="The sheet's column of ids.")] = None,
     grade_column: Annotated[str | None, typer.Option(help="Its column for the marks.")] = None,
+    out_of: Annotated[
+        float | None,
+        typer.Option(min=0.01, max=1e6, help="That column's maximum, if it does not say."),
+    ] = None,
+    teams: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Who is in which team. Moodle needs none.")
+    ] = None,
+    totals: Annotated[
+        bool, typer.Option("--totals", help="A row for each student, over the whole term.")
+    ] = False,
 ) -> None:
     """Write the marks as CSV, or into a grade sheet."""
     from qteach.classroom.grading.export import export
     from qteach.classroom.grading.sheets import Columns
 
-    columns = Columns(None if format == "csv" else format, id_column, grade_column)
+    columns = Columns(None if format == "csv" else format, id_column, grade_column, out_of, teams)
     result = export(
-        Course.find(), assignment=assignment, roster=roster, columns=columns, output=output
+        Course.find(),
+        assignment=assignment,
+        roster=roster,
+        columns=columns,
+        output=output,
+        totals=totals,
     )
     if output is None:
         sys.stdout.buffer.write(result.content)

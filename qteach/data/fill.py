@@ -34,16 +34,21 @@ def filled(table: Table, changes: Changes) -> bytes:
     for _ in reader:  # A quoted cell may span lines.
         records.append("".join(lines[done : reader.line_num]))
         done = reader.line_num
-    rows, comma = {row: list(table.rows[row]) for row, _ in changes}, table.decimal_comma
+    comma = table.decimal_comma
     for (row, column), value in changes.items():
-        rows[row] += [""] * (column + 1 - len(rows[row]))
-        rows[row][column] = as_text(value) if isinstance(value, str) else number_text(value, comma)
-    for row, cells in rows.items():
-        record = io.StringIO()
-        csv.writer(record, delimiter=table.separator).writerow(cells)
-        ending = records[row][len(records[row].rstrip("\r\n")) :]
-        records[row] = record.getvalue().removesuffix("\r\n") + ending
+        text = as_text(value) if isinstance(value, str) else number_text(value, comma)
+        records[row] = _with_cell(records[row], column, text, table.separator)
     return (mark + "".join(records)).encode(table.encoding, "replace")
+
+
+def _with_cell(record: str, column: int, text: str, separator: str) -> str:
+    """One line of CSV with one cell replaced. Each cell keeps its quotes."""
+    body, other = record.rstrip("\r\n"), f"[^{re.escape(separator)}]*"
+    cells = re.findall(rf'((?:"(?:[^"]|"")*")?{other}){re.escape(separator)}', body + separator)
+    cells += [""] * (column + 1 - len(cells))
+    is_quoted = cells[column].startswith('"') or set(text) & {separator, '"', "\n"}
+    cells[column] = '"' + text.replace('"', '""') + '"' if is_quoted else text
+    return separator.join(cells) + record[len(body) :]
 
 
 def _filled_workbook(table: Table, changes: Changes) -> bytes:

@@ -57,8 +57,9 @@ def test_the_command_writes_plain_csv_and_reports_on_the_side(graded):
 def test_canvas_gets_its_own_sheet_back(graded, tmp_path, column):
     text, warnings = fill(graded, tmp_path, CANVAS.format(9, "", column=column))
     assert f"in the column '{column}'" in warnings and "replaced for: 101 (zoë) |" in warnings
-    assert text == CANVAS.format(17, 15, column=column).replace('"9.00"', "9.00")
+    assert text == CANVAS.format(17, 15, column=column)
     assert "no single row in the sheet for: 104 (stranger)" in warnings
+    assert "nothing was handed in by: D, D" in warnings
 
 
 def test_canvas_is_asked_about_a_doubtful_column_and_given_a_new_one_if_it_has_none(

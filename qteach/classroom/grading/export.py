@@ -2,13 +2,15 @@
 
 import csv
 import io
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from qteach.classroom.course import Course, CourseError, is_called
-from qteach.classroom.grading.gradebook import Marks, open_book
-from qteach.classroom.grading.results import Result, load_class
+from qteach.classroom.course import Course, CourseError
+from qteach.classroom.grading.graded import Graded, graded
+from qteach.classroom.grading.people import store_seats
 from qteach.classroom.grading.sheets import Columns, GradeSheet
+from qteach.classroom.grading.totals import totals as table_of_totals
 from qteach.classroom.notebooks import write_whole
 from qteach.data.fill import as_text, filled, number_text
 from qteach.data.table import TableError
@@ -24,14 +26,6 @@ class Exported:
     warnings: list[str]
 
 
-@dataclass(frozen=True)
-class _Class:
-    name: str
-    most: float
-    results: list[Result]
-    marks: dict[str, Marks]
-
-
 def export(
     course: Course,
     *,
@@ -39,100 +33,93 @@ def export(
     roster: Path | None = None,
     columns: Columns | None = None,
     output: Path | None = None,
+    totals: bool = False,
 ) -> Exported:
     """Also writes `output`, if given. A submission that was not graded has no score, not a 0."""
     course.require_solutions("Exporting marks")
     columns = columns or Columns()
+    if totals and (roster or assignment):
+        raise CourseError(
+            "--totals is a table of the whole term: leave out --roster and --assignment."
+        )
     if roster is None and columns != Columns():
         raise CourseError("To fill in a grade sheet, download it and name it with --roster FILE.")
-    if roster and output and output.exists() and roster.exists() and output.samefile(roster):
-        raise CourseError(f"{output} is the sheet that you downloaded. Name another file after -o.")
+    for source in filter(None, [roster, columns.teams]):
+        if output and output.exists() and source.exists() and output.samefile(source):
+            raise CourseError(
+                f"{output} is the sheet that you downloaded. Name another file after -o."
+            )
     if output and output.is_dir():
         raise CourseError(f"{output} is a folder. Name a file after -o.")
-    classes = _graded(course, assignment)
-    warnings = [warning for each in classes for warning in _open_ends(each)]
-    if roster is None:
-        text = _plain(classes)
+    classes = graded(course, assignment)
+    if roster:
+        content, warnings = _fill_in(course, classes, roster, columns, output)
+    else:
+        _check_suffix(output, is_workbook=False)
+        rows, warnings = table_of_totals(course, classes) if totals else (list(_plain(classes)), [])
+        text = _as_csv(rows)
         # The byte-order mark makes Excel read names right; a pipe is better off without it.
         content = text.encode("utf-8-sig" if output and not text.isascii() else "utf-8")
-    else:
-        try:
-            sheet = GradeSheet(roster, columns)
-            if sheet.table.text is None and output is None:
-                raise CourseError("A filled-in workbook needs a file: add -o FILE.xlsx.")
-            if len(classes) > 1 and (sheet.system != "canvas" or columns.grade):
-                names = ", ".join(each.name for each in classes)
-                raise CourseError(
-                    f"Say which marks go into this sheet: --assignment, one of {names}."
-                )
-            for each in classes:
-                scores = {student: marks.total for student, marks in each.marks.items()}
-                warnings += sheet.enter(each.name, each.most, each.results, scores)
-            content = filled(sheet.table, sheet.changes)
-        except TableError as error:
-            raise CourseError(str(error)) from None
     if output:
-        is_workbook = roster is not None and content.startswith(b"PK\x03\x04")
-        if is_workbook != (output.suffix.lower() in (".xlsx", ".xls", ".xlsm")):
-            kind = "xlsx" if is_workbook else "csv"
-            raise CourseError(
-                f"The marks come as {kind}, so write -o {output.with_suffix('.' + kind)}"
-            )
         write_whole(output, content)
+    warnings = [warning for each in classes for warning in each.warnings] + warnings
     return Exported(content, ["".join(filter(str.isprintable, warning)) for warning in warnings])
 
 
-def _graded(course: Course, wanted: str | None) -> list[_Class]:
-    classes = []
-    with open_book(course) as book:
-        for name, most in sorted(book.assignments().items()):
-            marks = book.marks(name)
-            if results := load_class(course, name, set(marks)):
-                classes.append(_Class(name, most, results, marks))
-    if not classes:
-        raise CourseError("Nothing is graded yet. Run: qteach grade ASSIGNMENT SOURCE")
-    chosen = [each for each in classes if wanted is None or is_called(each.name, wanted)]
-    if not chosen:
-        names = ", ".join(each.name for each in classes)
-        raise CourseError(f"There are no marks for {wanted!r}. There are for: {names}.")
-    return chosen
+def _fill_in(
+    course: Course, classes: list[Graded], roster: Path, columns: Columns, output: Path | None
+) -> tuple[bytes, list[str]]:
+    try:
+        sheet, warnings = GradeSheet(roster, columns), []
+        is_workbook = sheet.table.text is None
+        if is_workbook and output is None:
+            raise CourseError("A filled-in workbook needs a file: add -o FILE.xlsx.")
+        if output and output.suffix.lower() != roster.suffix.lower():  # Blackboard's .xls is text.
+            _check_suffix(output, is_workbook)
+        if len(classes) > 1 and (
+            sheet.system in (None, "moodle") or columns.grade or columns.teams
+        ):
+            names = ", ".join(each.name for each in classes)
+            raise CourseError(f"Say which marks go into this sheet: --assignment, one of {names}.")
+        for each in classes:
+            scores = {student: marks.total for student, marks in each.marks.items()}
+            warnings += sheet.enter(each.name, each.most, each.results, scores)
+        content = filled(sheet.table, sheet.changes)
+    except TableError as error:
+        raise CourseError(str(error)) from None
+    if sheet.system:  # The totals need its ids, teams and excuses.
+        for name, seats in sheet.seats.items():
+            store_seats(course, name, seats)
+    return content, warnings
 
 
-def _open_ends(graded: _Class) -> list[str]:
-    groups = {
-        "not graded, so left empty": [r for r in graded.results if r.student not in graded.marks],
-        "written answer not yet marked, so not in the score": [
-            r
-            for r in graded.results
-            if r.student in graded.marks and graded.marks[r.student].unmarked
-        ],
-    }
-    return [
-        f"{graded.name}: {what}: {', '.join(result.label for result in group)}"
-        for what, group in groups.items()
-        if group
-    ]
+def _check_suffix(output: Path | None, is_workbook: bool) -> None:
+    if output and is_workbook != (output.suffix.lower() in (".xlsx", ".xls", ".xlsm")):
+        kind = "xlsx" if is_workbook else "csv"
+        raise CourseError(f"The marks come as {kind}, so write -o {output.with_suffix('.' + kind)}")
 
 
-def _plain(classes: list[_Class]) -> str:
-    text = io.StringIO()
-    writer = csv.writer(text)
-    writer.writerow(_HEADER.split(","))
+def _plain(classes: list[Graded]) -> Iterator[list[str]]:
+    yield _HEADER.split(",")
     for each in classes:
         for result in each.results:
             marks = each.marks.get(result.student)
-            score, unmarked = (number_text(marks.total), marks.unmarked) if marks else ("", "")
-            writer.writerow(
-                [
-                    *map(_cell, (result.student, each.name)),
-                    score,
-                    number_text(each.most),
-                    *map(_cell, (result.name, result.typed_id)),
-                    "late" * result.late,
-                    unmarked,
-                    _cell(" ".join(result.concerns + result.notes)),
-                ]
-            )
+            yield [
+                result.student,
+                each.name,
+                number_text(marks.total) if marks else "",
+                number_text(each.most),
+                result.name,
+                result.typed_id,
+                "late" * result.late,
+                str(marks.unmarked) if marks else "",
+                " ".join(result.concerns + result.notes),
+            ]
+
+
+def _as_csv(rows: Iterable[list[str]]) -> str:
+    text = io.StringIO()
+    csv.writer(text).writerows(map(_cell, row) for row in rows)
     return text.getvalue()
 
 

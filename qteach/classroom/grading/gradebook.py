@@ -1,9 +1,8 @@
 """nbgrader's gradebook: writing one submission at a stroke, and reading marks back."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from datetime import datetime
 from pathlib import Path
 from typing import Any
 
@@ -29,8 +28,13 @@ class Marks:
     penalty: float = 0
 
     @property
+    def earned(self) -> float:
+        """Before any late penalty."""
+        return sum(score or 0 for score in self.scores.values())
+
+    @property
     def total(self) -> float:
-        return max(sum(score or 0 for score in self.scores.values()) - self.penalty, 0)
+        return max(self.earned - self.penalty, 0)
 
     @property
     def unmarked(self) -> int:
@@ -94,10 +98,9 @@ class Book:
         notebook: NotebookNode,
         ids: dict[str, str],
         name: str,
-        when: datetime | None,
         unchanged: set[str],
-    ) -> bool:
-        """Save the marks of an executed notebook, all or none. Returns whether it was late.
+    ) -> None:
+        """Save the marks of an executed notebook, all or none.
 
         `ids` names the assignment, the notebook and the student. Marks given by hand stay, and
         need another look only if their answer is not among the `unchanged`.
@@ -114,7 +117,6 @@ class Book:
                 submission = gradebook.update_or_create_submission(
                     ids["assignment"], ids["student"]
                 )
-            submission.timestamp = when
             for position, cell in enumerate(notebook.cells):
                 saver.preprocess_cell(cell, {}, position)
             for grade in (grade for each in submission.notebooks for grade in each.grades):
@@ -122,12 +124,24 @@ class Book:
                     grade.needs_manual_grade = False
                 elif grade.name in broken:  # The test said nothing of the answer, so no 0.
                     grade.auto_score, grade.needs_manual_grade = None, True
-            late = bool(submission.total_seconds_late > 0)
             gradebook.db.commit()
-        if late or "LateSubmissionPlugin" in self._config or "AssignLatePenalties" in self._config:
-            resources = {"nbgrader": ids | {"db_url": self.folders.db_url}}
-            AssignLatePenalties(config=self._config, log=QUIET).preprocess(notebook, resources)
-        return late
+
+    @property
+    def penalises(self) -> bool:
+        """Whether the course's settings name a late penalty."""
+        return "LateSubmissionPlugin" in self._config or "AssignLatePenalties" in self._config
+
+    def late_penalty_rule(self) -> Callable[[str, float, float], float]:
+        """nbgrader's plugin, as a function of the student, the score and the seconds late."""
+        plugin_class = AssignLatePenalties(config=self._config).plugin_class
+        plugin = plugin_class(config=self._config, log=QUIET)
+
+        def penalty(student: str, score: float, seconds: float) -> float:
+            return float(
+                min(max(plugin.late_submission_penalty(student, score, seconds) or 0, 0), score)
+            )
+
+        return penalty
 
     @contextmanager
     def _one_transaction(self) -> Iterator[None]:

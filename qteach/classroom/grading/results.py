@@ -3,9 +3,11 @@
 import json
 from collections import defaultdict
 from dataclasses import asdict, dataclass, field, fields, replace
+from datetime import datetime, timedelta
 from pathlib import Path
 
 from qteach.classroom.course import Course
+from qteach.classroom.intake.layouts import system_of
 from qteach.classroom.notebooks import write_whole
 from qteach.exercises.numbers import normalised_id
 
@@ -23,7 +25,11 @@ class Result:
     """Its path in that download. A mended file leaves it as it is."""
     typed_id: str = ""
     """The STUDENT_ID in the notebook."""
+    user_id: str = ""
+    """Canvas's id for one who was first graded anonymously."""
     late: bool = False
+    handed_in: str = ""
+    """The time in the download, in ISO form and in the download's own time zone."""
     attempt: float = 0
     problem: str = ""
     """Why the latest submission could not be graded."""
@@ -31,6 +37,8 @@ class Result:
     """A hash of the files that have that problem."""
     mended_files: list[str] = field(default_factory=list)
     """Such hashes that a later file has settled, so that the old download raises nothing."""
+    mend: str = ""
+    """The name in `originals/` of the lecturer's own file, while it stands in for a download."""
     notes: list[str] = field(default_factory=list)
     flags: list[str] = field(default_factory=list)
     graded: str = ""
@@ -39,6 +47,11 @@ class Result:
     @property
     def label(self) -> str:
         return f"{self.student} ({self.name})" if self.name else self.student
+
+    @property
+    def is_anonymous(self) -> bool:
+        """Whether Canvas has not said yet who this is."""
+        return self.system == "canvas" and self.student.startswith("anon_") and not self.user_id
 
     def mended(self) -> "Result":
         """This result, once a file that can be graded has come for the one that could not."""
@@ -66,7 +79,12 @@ def load(course: Course, assignment: str, student: str) -> Result:
         stored = json.loads(_path(course, assignment, student).read_bytes())
     except (FileNotFoundError, ValueError):
         return Result(student)
-    return Result(**{f.name: stored[f.name] for f in fields(Result) if f.name in stored})
+    result = Result(**{f.name: stored[f.name] for f in fields(Result) if f.name in stored})
+    if "system" not in stored and (system := system_of(result.file)):  # Format version 1.
+        result.system, result.download_name = system, result.file
+        if system in ("blackboard", "brightspace") and result.attempt:
+            result.handed_in = (datetime.min + timedelta(seconds=result.attempt)).isoformat()
+    return result
 
 
 def load_class(course: Course, assignment: str, in_gradebook: set[str]) -> list[Result]:

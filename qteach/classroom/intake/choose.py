@@ -47,9 +47,12 @@ def choose(student: Student, template: Template, solutions: dict[str, NotebookNo
         if not found:
             continue
         choice = replace(found[0], attempt=attempt)
-        # Canvas numbers files and not attempts, so there a later PDF is just one more file.
-        if broken := [fault for fault in later_faults if attempt.when or ".ipynb" in fault]:
-            choice.flags.append(f"An earlier attempt was graded, because {broken[0]}")
+        if later_faults:
+            choice.flags.append(f"An earlier attempt was graded, because {later_faults[0]}")
+        elif broken := [
+            fault for fault in faults if ".ipynb" in fault and "is assignment" not in fault
+        ]:
+            choice.flags.append(f"{choice.file} was graded, but there is another: {broken[0]}")
         elif any(
             ".ipynb" in e.name for older in attempts[number + 1 :] for e in student.attempts[older]
         ):

@@ -11,15 +11,25 @@ from datetime import datetime
 from qteach.classroom.course import CourseError
 from qteach.classroom.intake.archive import Entry
 
-_MOODLE = re.compile(r"(?P<name>.*?)_(?P<id>\d+)_assignsubmission_")
+_MOODLE = re.compile(
+    r"(?P<name>.*?)(_(?P<id>\d+))?_assignsubmission_"
+)  # The default team has no id.
 _BLACKBOARD = re.compile(r"(?P<head>.+_.+)_attempt_(?P<when>\d{4}(-\d\d){5})(?P<rest>_.*|\.txt)")
 _BRIGHTSPACE = re.compile(
     r"(?P<id>\d+)-\d+ - (?P<name>.+?) ?- (?P<when>[^-]*\d{4}[^-]*|\d{4}-\d\d-\d\d[^-]*)( - .*)?$"
 )
-_CANVAS = re.compile(
-    r"(?P<name>.*?)(?P<late>_LATE|_late)?_(?P<id>\d+)_((?P<file>[1-9]\d*)_.+|text\.html|link\.html)$"
+_ATTACHED = r"_((?P<file>[1-9]\d*)_.+|text\.html|link\.html)$"
+_CANVAS = re.compile(rf"(?P<name>.*?)(?P<late>_LATE|_late)?_(?P<id>\d+){_ATTACHED}")
+_ANONYMOUS = re.compile(
+    rf"(?P<name>)(?P<late>LATE_|late_)?(?P<id>anon_[A-Za-z0-9]{{5}}){_ATTACHED}"
 )
-_SYSTEMS = (_MOODLE, _BLACKBOARD, _BRIGHTSPACE, _CANVAS)
+_SYSTEMS = {
+    _MOODLE: "moodle",
+    _BLACKBOARD: "blackboard",
+    _BRIGHTSPACE: "brightspace",
+    _ANONYMOUS: "canvas",
+    _CANVAS: "canvas",
+}
 _DAYS = ("%b %d %Y", "%B %d %Y", "%d %B %Y", "%d %b %Y", "%Y-%m-%d")
 
 
@@ -39,6 +49,16 @@ class Student:
     id: str
     name: str = ""
     attempts: dict[Attempt, list[Entry]] = field(default_factory=lambda: defaultdict(list))
+
+    @property
+    def last_file(self) -> tuple[Attempt, Entry]:
+        """The last attempt, and one of its files: a notebook if there is one."""
+        last = max(self.attempts, key=lambda attempt: attempt.order)
+        return last, max(self.attempts[last], key=lambda entry: ".ipynb" in entry.name)
+
+    @property
+    def system(self) -> str:
+        return system_of(self.last_file[1].name)
 
     def fingerprint(self) -> str:
         """A hash of the names and contents of all the files."""
@@ -62,7 +82,19 @@ def sort_by_student(entries: list[Entry]) -> list[Student]:
         raw_id, name, attempt = _identify(entry, usernames)
         student = students.setdefault(raw_id, Student(_folder_name(raw_id), name))
         student.attempts[attempt].append(entry)
+    for student in students.values():
+        if student.system == "canvas":  # Its download holds the files of the last attempt only.
+            last = max(student.attempts, key=lambda attempt: attempt.order)
+            last = replace(last, late=any(attempt.late for attempt in student.attempts))
+            student.attempts = {last: [e for files in student.attempts.values() for e in files]}
     return sorted(students.values(), key=lambda student: student.id)
+
+
+def system_of(path: str) -> str:
+    """The system whose download has a file by this path; empty if there is none."""
+    top, slash, _ = path.partition("/")
+    system = next((name for pattern, name in _SYSTEMS.items() if pattern.match(top)), "")
+    return "" if slash and system == "canvas" else system
 
 
 def _unwrapped(entries: list[Entry]) -> list[Entry] | None:
@@ -82,7 +114,7 @@ def _unwrapped(entries: list[Entry]) -> list[Entry] | None:
 def _identify(entry: Entry, usernames: dict[str, tuple[str, str]]) -> tuple[str, str, Attempt]:
     top = entry.parts[0]
     if found := _MOODLE.match(top):
-        return found["id"], found["name"], Attempt()
+        return found["id"] or found["name"], found["name"], Attempt()
     if found := _BLACKBOARD.match(top):
         return *usernames[found["head"]], _at(found["when"], ["%Y-%m-%d-%H-%M-%S"])
     if found := _BRIGHTSPACE.match(top):
@@ -91,7 +123,7 @@ def _identify(entry: Entry, usernames: dict[str, tuple[str, str]]) -> tuple[str,
         return found["id"], found["name"], _at(re.sub("[,.]", "", when), forms)
     if len(entry.parts) > 1:
         return top, "", Attempt()
-    if found := _CANVAS.match(top):
+    if found := _ANONYMOUS.match(top) or _CANVAS.match(top):
         return (
             found["id"],
             found["name"],
