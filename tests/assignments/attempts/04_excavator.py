@@ -110,9 +110,7 @@ EXERCISES = {
                 "idle": site(my, back_cycle=minutes_away(my) + my.load_time).idle
             },
             "minutes for hours": lambda my: {"shift_output": 8 * site(my).hourly / 60},
-            "part of the back cycle missing": lambda my: {
-                "idle": site(my, back_cycle=minutes_away(my) - 2).idle
-            },
+            "tipping left out": lambda my: {"idle": site(my, back_cycle=minutes_away(my) - 2).idle},
             "number for queue": lambda my: {"waiting": site(my).number},
             "fixed times for random": lambda my: {"shift_output": 8 * site(my).on_paper},
         },
