@@ -124,7 +124,7 @@ EXERCISES = {
         mistakes={
             "> for ≥ at a threshold": lambda n, a, s, f, k: probability(n, a, s, f, k - 1),
             "speeds swapped": lambda n, a, s, f, k: probability(n, a, f, s, k),
-            "zero over zero": as_printed,
+            "at or near the slow rate": as_printed,
         },
     ),
     "two-speed-means": Implement(
@@ -169,10 +169,8 @@ EXERCISES = {
     "council": Decide(
         other=council,
         mistakes={
-            "> for ≥ at a threshold": lambda my: {"stop_at": stop_at(my) + 1},
-            "calendar days for working days": lambda my: {
-                "starts": council(my)["starts"] * 365 / 250
-            },
+            "below for down to": lambda my: {"stop_at": stop_at(my) + 1},
+            "calendar days in the result": lambda my: {"starts": council(my)["starts"] * 365 / 250},
         },
     ),
 }
