@@ -2,8 +2,10 @@
 
 import copy
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from typing import Any
 
+from qteach.exercises import errors, slips
 from qteach.exercises.calling import (
     Case,
     Function,
@@ -16,10 +18,18 @@ from qteach.exercises.calling import (
 )
 from qteach.exercises.comparison import matches, plain
 from qteach.exercises.diagnosis import general_hint, known_mistake, slip_with_arguments, symptom
-from qteach.exercises.feedback import WrongAnswer
+from qteach.exercises.feedback import Unanswered, WrongAnswer
 from qteach.exercises.ledger import FOLLOWS, LEDGER
-from qteach.exercises.mistakes import EARLIER_ANSWER, Mistake
-from qteach.exercises.slips import DOUBLE, SQUARE
+from qteach.exercises.mistakes import EARLIER_ANSWER, MINUTES_FOR_HOURS, Mistake
+
+# One case with simple numbers fits the other slips too easily, and it shows them by itself.
+_NOT_BY_CHANCE = [
+    *errors.HINTS,
+    MINUTES_FOR_HOURS,
+    slips.PERCENT,
+    slips.SWAPPED,
+    slips.NOT_NORMALISED,
+]
 
 
 def check_example(
@@ -47,7 +57,7 @@ def check_example(
     if not matches(result, wanted, rel, margin):
         advice = " Is a `return` missing?" if result is None else ""
         hint = None if advice else general_hint([result], [wanted], margin)
-        if hint in (DOUBLE, SQUARE):  # A case with simple numbers fits these by chance.
+        if hint not in _NOT_BY_CHANCE:
             hint = None
         cause = result if isinstance(result, BaseException) else None
         raise WrongAnswer(f"{right}, {outcome(result)}.{advice}", hint) from cause
@@ -89,7 +99,10 @@ def check_function(
         results = results_of(function, library)
         if matches(results, expected, rel, margin):
             return LEDGER.record(name=name, about=about, passed=True)
-        followed = {cause: results_of(other) for cause, other in follows.items()}
+        followed = {}
+        for cause, other in follows.items():
+            with suppress(Unanswered):  # It builds on a function that is not written yet.
+                followed[cause] = results_of(other)
         causes = [c for c, theirs in followed.items() if matches(results, theirs, rel, margin)]
         if not any(LEDGER.excuses(cause, name) for cause in causes):
             mistaken = {m: results_of(wrong) for m, wrong in (mistakes or {}).items()}

@@ -144,3 +144,11 @@ def test_a_constant_function_buys_no_later_marks():
     assert not passes(check_function, wait, [(0.3,), (0.6,)], lambda x: x * x)
     with pytest.raises(WrongAnswer, match="Mend that one first"):
         check_number("x", 1.5, 4.0, follows={"wait": lambda: wait(2)})
+
+
+def test_a_blank_earlier_function_does_not_make_a_later_one_blank():
+    def wait(x):
+        raise NotImplementedError()
+
+    with pytest.raises(WrongAnswer, match="the sign"):
+        check_function(lambda x: -x, [(0.3,)], lambda x: x, follows={"wait": wait})

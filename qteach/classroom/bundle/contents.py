@@ -22,7 +22,7 @@ from qteach.classroom.notebooks import forget_runs, grading, notebook_bytes, rea
 
 _LECTURE = re.compile(r"lectures/\d\d_\w+\.ipynb")
 _FOR_LECTURERS = re.compile(
-    r"docs/(lecturers|grading|architecture)\.md|course/(teaching\.md|site/.*|.*(?<!\.md)(?<!\.png))"
+    r"docs/(lecturers|assignments|grading|architecture)\.md|course/(teaching\.md|site/.*|.*(?<!\.md)(?<!\.png))"
 )
 _LINK = re.compile(r"!?\[([^\[\]]*)\]\(([^)#:]+)(?:#[^)]*)?\)")
 

@@ -1,4 +1,4 @@
-"""Made-up students' work, written by a model that had not seen the tests.
+"""Made-up students' work, written by models, in part without sight of the tests.
 
 A file has whole `right` solutions, and `wrong` ones that each `change` a piece of one cell of the
 first. `hint` names the hint that such a slip must get, and `loses` the marks that it may cost.
@@ -17,9 +17,9 @@ def work(path, folder=FOLDER):
     return tomllib.loads((folder / f"{path.stem}.toml").read_text("utf-8"))
 
 
-def with_slip(path, wrong, folder=FOLDER):
+def with_slip(path, wrong):
     """The code of each answer cell."""
-    answers = work(path, folder)["right"][0]["cells"]
+    answers = work(path)["right"][0]["cells"]
     old, new = wrong["change"]
     assert answers[wrong["cell"]].count(old) == 1, wrong
     return answers | {wrong["cell"]: answers[wrong["cell"]].replace(old, new)}
