@@ -3,6 +3,8 @@
 import io
 import re
 import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
@@ -142,26 +144,25 @@ def grade(
     _grade(Course.find(), assignment, source, options)
 
 
-def _grade(course: Course, assignment: str, source: Path, options: "Options") -> None:
+@contextmanager
+def _progress(what: str) -> Iterator[Callable[[int, int], None]]:
     from rich.console import Console
     from rich.progress import MofNCompleteColumn, Progress
-
-    from qteach.classroom.grading.batch import grade
 
     columns = *Progress.get_default_columns(), MofNCompleteColumn()
     console = Console(stderr=True)
     with Progress(
         *columns, console=console, transient=True, disable=not console.is_terminal
     ) as bar:
-        task = bar.add_task("Grading", total=None)
-        summary = grade(
-            course,
-            assignment,
-            source,
-            options,
-            progress=lambda done, total: bar.update(task, completed=done, total=total),
-            warn=_warn,
-        )
+        task = bar.add_task(what, total=None)
+        yield lambda done, total: bar.update(task, completed=done, total=total)
+
+
+def _grade(course: Course, assignment: str, source: Path, options: "Options") -> None:
+    from qteach.classroom.grading.batch import grade
+
+    with _progress("Grading") as progress:
+        summary = grade(course, assignment, source, options, progress=progress, warn=_warn)
     print(summary)
 
 
@@ -189,7 +190,9 @@ def feedback(
     """Remake the feedback and the report, after marking."""
     from qteach.classroom.returning import give_back
 
-    print(give_back(Course.find(), assignment, archive=zip, answers=answers))
+    with _progress("Feedback") as progress:
+        done = give_back(Course.find(), assignment, archive=zip, answers=answers, progress=progress)
+    print(done)
 
 
 @app.command()

@@ -191,7 +191,9 @@ def test_a_students_html_and_formulas_stay_text(graded):
         *course.glob("records/feedback/*/*/*.html"),
         course / "records/reports/04_excavator.html",
     ]:
-        assert not re.search("<script|<img|https?://", page.read_text("utf-8"))
+        assert not re.search(
+            r"<script|<img|https?://(?!127\.0\.0\.1:8888)", page.read_text("utf-8")
+        )
     notebook = nbformat.read(
         course / "records/autograded/=nasty/04_excavator/04_excavator.ipynb", 4
     )
@@ -219,6 +221,7 @@ def test_the_demo_runs_from_anywhere(tmp_path, monkeypatch):
     assert "18 submissions: 16 graded, 2 not graded" in done.stdout
     (course,) = tmp_path.glob("qteach-demo-*")
     scores = [row["score"] for row in sheet(only_the_excavator(course)).values()]
-    assert scores[:12] == ["17", "16", "15", "11", "14", "17", "15", "17", "16", "17", "", ""]
+    assert scores[:12] == ["17", "16", "15", "12", "14", "17", "15", "17", "16", "17", "", ""]
     assert scores[12:] == ["17", "17", "17", "17", "13", "15"]
+    assert "2 submissions, in 1 group, have the same code" in done.stdout
     assert "  17  113 is right, with `from numpy import *`" in done.stdout

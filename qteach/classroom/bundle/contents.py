@@ -22,7 +22,8 @@ from qteach.classroom.notebooks import forget_runs, grading, notebook_bytes, rea
 
 _LECTURE = re.compile(r"lectures/\d\d_\w+\.ipynb")
 _FOR_LECTURERS = re.compile(
-    r"docs/(lecturers|assignments|grading|architecture)\.md|course/(teaching\.md|site/.*|.*(?<!\.md)(?<!\.png))"
+    r"docs/(lecturers|handing_out|assignments|grading|marking|returning|marks|architecture)\.md"
+    r"|course/(teaching\.md|site/.*|.*(?<!\.md)(?<!\.png))"
 )
 _LINK = re.compile(r"!?\[([^\[\]]*)\]\(([^)#:]+)(?:#[^)]*)?\)")
 

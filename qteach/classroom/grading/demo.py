@@ -50,9 +50,10 @@ def made_up_class(folder: Path | None = None) -> tuple[Course, Path]:
     with zipfile.ZipFile(source, "w") as archive:
         for number, student in enumerate(_script()["students"], start=1):
             typed = student.get("id", f"s{1000 + number}")
-            name, data = _file(
-                answered(template, typed, student.get("changes")), student.get("file")
-            )
+            usual, own = _script()["own_touch"]
+            touch = {usual: own.format(20 + student.get("copies", number))}
+            notebook = answered(template, typed, touch | student.get("changes", {}))
+            name, data = _file(notebook, student.get("file"))
             late = "_LATE" * (student.get("file") == "late")
             archive.writestr(f"madeup{number:02}{late}_{100 + number}_{9000 + number}_{name}", data)
     return course, source

@@ -51,9 +51,7 @@ class Published:
                 "as another. The class report shows it. No mark is changed."
             )
         if self.unmarked:
-            lines.append(
-                f"{self.unmarked} answers wait to be marked: qteach mark {self.report.stem}"
-            )
+            lines.append(f"Answers to mark: {self.unmarked}. Run: qteach mark {self.report.stem}")
         lines += [f"Feedback: {self.feedback}", f"Class report: {self.report}"]
         return "\n".join(map(printable, lines))
 

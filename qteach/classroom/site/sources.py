@@ -21,7 +21,10 @@ from qteach.data.text import decode
 LINES_PER_CELL = 10_000
 """Sphinx's warnings give a line. Divided by this, it is the position of a lecture's cell."""
 
-_FIRST_IN_MANUAL = ("students", "lecturers", "grading", "library")
+_FIRST_IN_MANUAL = (
+    *("students", "lecturers", "handing_out", "assignments"),
+    *("grading", "marking", "returning", "marks", "library"),
+)
 _PICTURES = ("image/svg+xml", "image/png", "image/jpeg", "image/gif")
 _TEXTS = ("text/html", "text/markdown", "text/latex", "text/plain")
 _WIDGET = "application/vnd.jupyter.widget-view+json"
