@@ -177,7 +177,11 @@ EXERCISES = {
     "reading": Decide(
         other=lambda my: estimates(log(my).rates),
         mistakes={
-            "closed hours counted": lambda my: {"arrival_rate": log(my).by_the_wall},
+            "closed hours counted": lambda my: {
+                "arrival_rate": log(my).by_the_wall,
+                "mean_repair": 60 * log(my).timer,
+                "mean_patience": 60 * log(my).wall_patience,
+            },
             "lunch counted": lambda my: {"arrival_rate": log(my).with_lunch},
             "served jobs only": lambda my: {"arrival_rate": log(my).served},
             "repeats counted": lambda my: {"arrival_rate": log(my).with_repeats},
@@ -185,10 +189,8 @@ EXERCISES = {
             "minutes for hours": lambda my: {
                 name: value / 60 for name, value in estimates(log(my).rates).items()
             },
-            "nights in the repairs": lambda my: {"mean_repair": 60 * log(my).timer},
             "repairs of no length": lambda my: {"mean_repair": 60 * log(my).with_zeros},
             "only those who gave up": lambda my: {"mean_patience": 60 * log(my).held_out},
-            "nights in the waits": lambda my: {"mean_patience": 60 * log(my).wall_patience},
         },
     ),
     "patience": Implement(
