@@ -148,7 +148,9 @@ EXERCISES = {
         other=worth,
         mistakes={
             "wait for sojourn": worth_of_waits_alone,
-            "minutes for hours": lambda my: {name: 60 * x for name, x in worth(my).items()},
+            "an hour's cost for every minute": lambda my: {
+                name: 60 * x for name, x in worth(my).items()
+            },
             "one van for all": lambda my: {name: x / my.vans for name, x in worth(my).items()},
         },
     ),
