@@ -119,8 +119,8 @@ EXERCISES = {
     "mm1-today": Decide(
         other=today,
         mistakes={
-            "minutes for hours": lambda my: {name: 60 * x for name, x in today(my).items()},
-            "wait for sojourn": lambda my: {
+            "rates per minute": lambda my: {name: 60 * x for name, x in today(my).items()},
+            "start for finish": lambda my: {
                 "shortest_quote": quote(my, (1 - my.on_time) / my.utilization)
             },
             "on time for late": lambda my: {"shortest_quote": quote(my, my.on_time)},
