@@ -114,6 +114,8 @@ EXERCISES = {
             "minutes for hours": lambda r, s, c, t: share_late(r, s, c, 60 * t),
             "Erlang B for Erlang C": lambda *case: share_late(*case, delayed=erlang_b),
             "delayed jobs for all jobs": lambda *case: share_late(*case, delayed=lambda a, c: 1),
+            "a tail that grows": lambda r, s, c, t: share_late(r, s, c, -t),
+            "stable for one server": lambda r, s, c, t: share_late(r, s, c, t) if r < 60 / s else 1,
             "no test for a steady state": lambda *case: share_late(*case, guarded=False),
             "overflow": lambda *case: share_late(*case, delayed=erlang_c_as_printed),
         },
