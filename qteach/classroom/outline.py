@@ -41,9 +41,18 @@ def outline(cells: list[NotebookNode]) -> list[Exercise]:
         elif is_test(cell):
             if not exercises:
                 exercises.append(Exercise(heading or grade_id, position, False))
-            exercises[-1].tests.append(position)
+            _tested_by(grade_id, exercises, cells).tests.append(position)
         seen.add(grade_id)
     return exercises
+
+
+def _tested_by(test: str, exercises: list[Exercise], cells: list[NotebookNode]) -> Exercise:
+    """The last one. But an answer that was moved away from its tests claims those of its name."""
+    untested = (each for each in exercises if not (each.tests or each.written))
+    own = [
+        each for each in untested if test.startswith(f"{grading(cells[each.answer])['grade_id']}-")
+    ]
+    return (own or exercises)[-1]
 
 
 def is_blank(source: str, stub: str = "") -> bool:

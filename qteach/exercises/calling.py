@@ -46,6 +46,8 @@ def attempt(function: Function, case: Case, expected: Any, *, library: bool = Tr
     try:
         with nullcontext() if library else solvers_off():
             result = function(*case)
+            if isinstance(result, Iterator):
+                result = list(result)
         return shaped_like(result, expected)
     except NotImplementedError:
         raise Unanswered("Not answered yet: replace `raise NotImplementedError()`.") from None

@@ -51,6 +51,8 @@ def shaped_like(answer: Any, expected: Any) -> Any:
     answer = plain(answer)
     if isinstance(expected, dict) and isinstance(answer, dict):
         return answer | {k: shaped_like(answer[k], v) for k, v in expected.items() if k in answer}
+    if isinstance(answer, dict) and set(answer) == set(range(len(answer))):  # By state.
+        answer = [answer[state] for state in range(len(answer))]
     if not isinstance(answer, list):
         return answer
     if isinstance(expected, list) and len(answer) == len(expected):

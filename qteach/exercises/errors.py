@@ -101,6 +101,11 @@ _BY_PATTERN = {
     r"'(method|function|builtin_function_or_method)'": Mistake(
         "a function for its result", "A function is named but not called. Add its brackets."
     ),
+    r"^(Value|Type)Error: \w+ must be .*, not ": Mistake(
+        "a value that the model refuses",
+        "A model is given a value outside its range. Check where your search starts, and that a "
+        "count is a whole number.",
+    ),
     r"^(NameError|UnboundLocalError)": Mistake(
         "a name without a value",
         "A name is used before it has a value. Check its spelling against the text, that every "

@@ -11,6 +11,7 @@ import pytest
 
 from qteach.classroom.notebooks import grading
 from qteach.exercises import WrongAnswer, check_number, own_numbers
+from qteach.exercises.comparison import is_rounding
 from qteach.exercises.ledger import LEDGER
 from tests.assignments.marking import calls_of_checks, cells, solved
 from tests.paths import SOLUTIONS
@@ -36,13 +37,17 @@ def test_every_variant_has_one_clear_answer(path):
     assert [my for my in everyone if not is_clear(my)] == []
 
 
-def passes(given, value):
+def passes(given, mistake, value):
+    """With no other mistake listed, and nothing charged before."""
     LEDGER.clear()
     try:
-        check_number(**given | {"answer": value})
+        check_number(**given | {"answer": value, "mistakes": {mistake: value}, "follows": None})
     except WrongAnswer:
         return False
-    return True
+    # If a day happens to end at minute 480, or so near that the slip gives the right value
+    # rounded, no marker could tell. That is so for 2 of the 432 days that are tried here.
+    is_right = value == pytest.approx(given["right"]) or is_rounding(value, given["right"])
+    return not (is_right and given["name"] == "mean_queue" and "480" in mistake.name)
 
 
 def value_of(mistaken):
@@ -59,12 +64,11 @@ def mistakes_that_pass(path, my):
         for exercise, check, given in calls_of_checks(path):
             if check != "check_number":
                 continue
-            for kind in ("mistakes", "follows"):
-                table = (given.get(kind) or {}).items()
-                given[kind] = {m: value_of(value) for m, value in table if not isinstance(m, str)}
             for kind, where in [("mistakes", exercise), ("follows", "carried on")]:
-                for mistake, value in given[kind].items():
-                    passed = passes(given, value)
+                for mistake, value in (given.get(kind) or {}).items():
+                    if isinstance(mistake, str):
+                        continue
+                    passed = passes(given, mistake, value_of(value))
                     outcomes[where, mistake.name].append(passed)
                     if not passed:
                         outcomes[exercise, mistake.name].append(False)

@@ -219,6 +219,6 @@ def test_the_demo_runs_from_anywhere(tmp_path, monkeypatch):
     assert "18 submissions: 16 graded, 2 not graded" in done.stdout
     (course,) = tmp_path.glob("qteach-demo-*")
     scores = [row["score"] for row in sheet(only_the_excavator(course)).values()]
-    assert scores[:12] == ["17", "16", "15", "11", "14", "17", "15", "17", "16", "17", "", ""]
+    assert scores[:12] == ["17", "16", "15", "12", "14", "17", "15", "17", "16", "17", "", ""]
     assert scores[12:] == ["17", "17", "17", "17", "13", "15"]
     assert "  17  113 is right, with `from numpy import *`" in done.stdout

@@ -39,6 +39,9 @@ JUPYTER = {
     "pylab": "%pylab inline\neight = int(sqrt(64))",
     "history": "eight = len(In) * 0 + 8\nassert Out is not None and _i",
     "awaits": "import asyncio\neight = await asyncio.sleep(0, 8)",
+    "loop": "import asyncio\nasyncio.get_running_loop()\neight = 8",
+    "user": "import getpass\ngetpass.getuser()\neight = 8",
+    "stored": "eight = 8\n%store eight\ndel eight\n%store -r eight\n%store -d eight",
     "timed": "%%time\neight = 8",
     "captured": "%%capture\nprint(1)\neight = 8",
     "editor": "%autosave 60\n%config InlineBackend.figure_format = 'retina'\neight = 8",
@@ -118,13 +121,14 @@ def test_plain_nbgrader_agrees(new, tmp_path):
     assert totals == dict.fromkeys(BINDINGS, 3) | {"wrong": 2}
 
 
-def test_a_fault_in_a_test_is_flagged_and_left_to_the_lecturer(small_course, tmp_path):
-    add_to(small_course, total_given="assert total == {}['typo']")
+@pytest.mark.parametrize("fault", ["{}['typo']", "1 + '1'"])
+def test_a_fault_in_a_test_is_flagged_and_left_to_the_lecturer(small_course, tmp_path, fault):
+    add_to(small_course, total_given=f"assert total == {fault}")
     course, warnings = Course(small_course), []
     notebook = handed_in(Template.load(course, NAME).released)
     source = download(tmp_path, {"s1.ipynb": notebook})
     summary = grade(course, NAME, source, Options(), warn=warnings.append)
-    assert "s1: The test 'total-given' itself failed, so mark it by hand: KeyError" in str(summary)
+    assert "s1: The test 'total-given' itself failed, so mark it by hand" in str(summary)
     assert "The solution itself does not pass these tests: total-given." in warnings
     with Gradebook(f"sqlite:///{small_course}/records/gradebook.db", "qteach") as gradebook:
         mark = gradebook.find_grade("total-given", NAME, NAME, "s1")
@@ -132,7 +136,8 @@ def test_a_fault_in_a_test_is_flagged_and_left_to_the_lecturer(small_course, tmp
     page = small_course / f"records/feedback/s1/{NAME}/{NAME}.html"
     assert "not your fault" in page.read_text("utf-8")
     write_whole(small_course / "mine.ipynb", notebook_bytes(notebook))
-    assert "The test itself failed" in str(check(small_course / "mine.ipynb", hidden=True))
+    said = str(check(small_course / "mine.ipynb", hidden=True))
+    assert ("The test itself failed" if "typo" in fault else "The test cannot use") in said
 
 
 def run(new, *, timeout=30, tests=(), **answers):
@@ -146,6 +151,7 @@ def run(new, *, timeout=30, tests=(), **answers):
     [
         ({"area": ""}, ["NameError", "NameError", None]),
         ({"area": "def area(a, b):\n    return 1 / 0"}, ["ZeroDivisionError", "WrongAnswer", None]),
+        ({"area": "def area(a, b):\n    print(a * b)"}, ["WrongAnswer", "WrongAnswer", None]),
         ({"total": "total = 7"}, [None, None, "AssertionError"]),
     ],
 )

@@ -10,7 +10,7 @@ from qteach.classroom.check import check
 from qteach.classroom.course import Course
 from qteach.classroom.grading.batch import Options, grade
 from qteach.classroom.notebooks import notebook_bytes
-from tests.classroom.handing_in import download, feedback, work
+from tests.classroom.handing_in import cell_of, download, feedback, work
 
 UNKNOWN = {"/ arrivals.sum()": "/ (arrivals.sum() + 0.4321 * p[0])"}
 WRONG = {
@@ -73,3 +73,13 @@ def test_the_lecturer_gets_one_line_for_each_cause(told):
     assert [student for student, _ in lines] == ["file", "two_causes", "two_causes"]
     assert "FileNotFoundError" in lines[0][1] and "was stopped" in lines[1][1]
     assert "'tonnes' is not defined" in lines[2][1]
+
+
+def test_an_answer_that_was_moved_up_still_serves_the_one_below_it(told, template):
+    notebook = work(template, "s1", site="{right}\nidle *= one", cheapest="one = 1")
+    moved = cell_of(notebook, "cheapest")
+    notebook.cells.remove(moved)
+    notebook.cells.insert(notebook.cells.index(cell_of(notebook, "site")), moved)
+    (path := told[0] / "moved.ipynb").write_bytes(notebook_bytes(notebook))
+    assert [each.earned for each in check(path, hidden=True).exercises[:6]] == [4, 3, 2, 3, 0, 2]
+    assert "check cell is missing" not in str(check(path))

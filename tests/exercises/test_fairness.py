@@ -86,6 +86,8 @@ def shares(n):
         (lambda p: p[:, None], True),
         (lambda p: sparse.csr_array(p[None, :]), True),
         (pd.Series, True),
+        (iter, True),
+        (lambda p: dict(enumerate(p)), True),
         (lambda p: p.round(2), False),
         (lambda p: np.floor(1000 * p) / 1000, False),
         (lambda p: 1.001 * p, False),

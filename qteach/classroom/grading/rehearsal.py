@@ -12,7 +12,8 @@ from nbformat import NotebookNode, v4
 
 from qteach.classroom.intake.template import Template
 from qteach.classroom.notebooks import grading, is_test
-from qteach.classroom.running.execute import error_of, execute
+from qteach.classroom.running.execute import BROKEN, error_of, execute
+from qteach.classroom.running.isolation import UNUSABLE
 from qteach.classroom.running.process import Setting
 
 CLAIMS = "qteach_claims"
@@ -31,11 +32,16 @@ class Rehearsal:
     failed: list[str]
 
     def vouch(self, cells: list[NotebookNode]) -> None:
-        """Note in each test cell of a student's run which of the claims it has made."""
+        """Note in each test cell of a student's run which of the claims it has made.
+
+        A test that cannot use the solution's answer either is at fault itself.
+        """
         for cell in filter(is_test, cells):
             _, message = error_of(cell) or ("", "")
             if made := [claim for claim in self.claims if f"{claim}, but " in message]:
                 cell.metadata[CLAIMS] = made
+            if message.startswith(UNUSABLE) and grading(cell)["grade_id"] in self.failed:
+                cell.outputs[-1].update(ename=BROKEN, evalue="It fails for the solution too.")
 
 
 def rehearse(template: Template, timeout: float) -> Rehearsal:

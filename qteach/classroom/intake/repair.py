@@ -48,6 +48,7 @@ def repair(submitted: NotebookNode, template: Template) -> Repaired:
         result.notes.append("Cells without their metadata were recognised by their ids or content.")
     _update_wording(submitted, template, copies)
     _find_written_answers(template, copies, added, result)
+    _run_early(cells, slots, template, added)
 
     mended = [_own(cell) for cell in added[-1]]
     for slot, original in enumerate(template.complete.cells):
@@ -157,6 +158,27 @@ def _find_written_answers(
                 result.flags.append(
                     f"'{exercise.title}' is blank, but may be answered in another cell."
                 )
+
+
+def _run_early(
+    cells: list[NotebookNode],
+    slots: list[int | None],
+    template: Template,
+    added: dict[int, list[NotebookNode]],
+) -> None:
+    """Code that the student put above an earlier answer also runs there, as that may need it."""
+    above: list[tuple[int, NotebookNode]] = []  # With the slot at or after which it would run.
+    place = -1
+    for cell, slot in zip(cells, slots, strict=True):
+        place = place if slot is None else slot
+        is_answer = slot is not None and grading(template.released.cells[slot]).get("solution")
+        if cell.cell_type != "code" or not (slot is None or is_answer):
+            continue
+        if is_answer:
+            added[place - 1] += [early for its_place, early in above if its_place > place]
+            above = [(its_place, early) for its_place, early in above if its_place <= place]
+        if not is_blank(cell.source):
+            above.append((place, cell))
 
 
 def _mend(

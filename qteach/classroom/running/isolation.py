@@ -11,7 +11,7 @@ import traceback
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stderr, suppress
-from types import ModuleType
+from types import FrameType, ModuleType
 from typing import Any
 
 import numpy as np
@@ -24,10 +24,13 @@ from qteach.classroom.running.scope import (
     Scope,
     bound_names,
     parse,
+    read_names,
     statements,
 )
 from qteach.exercises import WrongAnswer
+from qteach.exercises.errors import hint_for_error
 
+UNUSABLE = "The test cannot use this answer, which is not of the kind that it expects."
 _FILE = "<test>"
 
 
@@ -44,6 +47,7 @@ class Tests:
         self._builtins = set(vars(builtins))
         self._given: set[str] = set()
         self._own: set[str] = set()  # What the present test has bound.
+        self._from_answers = set(scope.answers)  # And what tests have worked out from them.
         self._unbound: dict[str, Exception] = {}  # Why an earlier statement did not bind a name.
         self._originals = Originals()
         self._originals.remember(exercises)
@@ -86,6 +90,8 @@ class Tests:
             for statement in code:
                 try:
                     value = self._execute(statement)
+                    if not read_names(statement).isdisjoint(self._from_answers):
+                        self._from_answers.update(bound_names(statement))
                 except MemoryError:
                     raise
                 except Exception as error:
@@ -98,7 +104,7 @@ class Tests:
         """For a test that was stopped: bind what later tests may need, and touch no answer."""
         with self._with_answers():
             for statement in statements(source):
-                read = {node.id for node in ast.walk(statement) if isinstance(node, ast.Name)}
+                read = read_names(statement)
                 is_own = isinstance(statement, ast.Assign) and read.isdisjoint(self.scope.answers)
                 if is_own or isinstance(statement, IMPORTS + DEFINITIONS):
                     with suppress(Exception):
@@ -145,10 +151,23 @@ class Tests:
             blamed = self._unbound[missing]
         elif missing and (not self.scope.answers or missing in {*self.scope.answers, *self._given}):
             blamed = error
+        elif self._met_another_kind(error, statement, frames):
+            hint = hint_for_error(type(error).__name__, str(error))
+            blamed = WrongAnswer(f"{UNUSABLE} It raised {type(error).__name__}.", hint)
         else:
             blamed = BrokenTest(f"{type(error).__name__}: {error}, in line {statement.lineno}")
         self._unbound |= dict.fromkeys(bound_names(statement), blamed)
         return blamed
+
+    def _met_another_kind(
+        self, error: Exception, statement: ast.stmt, frames: list[FrameType]
+    ) -> bool:
+        """Whether a plain test stumbled over an answer such as None. Our checks never do."""
+        read = read_names(statement)
+        is_of_kind = isinstance(error, TypeError | AttributeError) or "unpack" in str(error)
+        is_direct = sum(frame.f_globals is self.names for frame in frames) == 1
+        is_plain = read.isdisjoint(exercises.__all__)
+        return is_of_kind and is_direct and is_plain and not read.isdisjoint(self._from_answers)
 
 
 def _together(failures: list[Exception]) -> Exception:

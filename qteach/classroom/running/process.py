@@ -130,7 +130,7 @@ def _environment(setting: Setting, home: str) -> dict[str, str]:
     paths = [str(PACKAGE.parent), *(path for path in sys.path if path.endswith("-packages"))]
     return {
         "PATH": os.pathsep.join([str(Path(sys.executable).parent), os.defpath]),
-        **({} if setting.folder else dict.fromkeys(homes, home)),
+        **({} if setting.folder else dict.fromkeys(homes, home) | {"USER": "student"}),
         **({} if setting.folder or setting.sandboxed else {"PYTHONPATH": os.pathsep.join(paths)}),
         **{name: os.environ[name] for name in kept if name in os.environ},
         **dict.fromkeys(threads, "1"),  # Idle threads spin, and their time would count.

@@ -56,3 +56,9 @@ def bound_names(node: ast.AST) -> Iterator[str]:
     elif not isinstance(node, ast.Lambda | ast.comprehension):
         for child in ast.iter_child_nodes(node):
             yield from bound_names(child)
+
+
+def read_names(node: ast.AST) -> set[str]:
+    """The names that a statement reads, anywhere inside it."""
+    names = (each for each in ast.walk(node) if isinstance(each, ast.Name))
+    return {name.id for name in names if isinstance(name.ctx, ast.Load)}

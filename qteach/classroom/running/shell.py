@@ -5,6 +5,7 @@ no file with the hidden tests in it has to exist where the student's code runs.
 """
 
 import ast
+import asyncio
 import base64
 import io
 import json
@@ -18,7 +19,7 @@ from typing import Any, NoReturn
 
 from IPython.core.displayhook import DisplayHook
 from IPython.core.displaypub import DisplayPublisher
-from IPython.core.interactiveshell import InteractiveShell
+from IPython.core.interactiveshell import ExecutionResult, InteractiveShell
 from IPython.utils.text import SList
 from traitlets.config import Config
 
@@ -153,6 +154,7 @@ def _start_shell(runs_commands: bool) -> Shell:
             shell.extension_manager.load_extension(name.strip())
 
     shell.register_magic_function(load_ext, "line")
+    load_ext("IPython.extensions.storemagic")
     for name in _INSTALLERS:
         shell.register_magic_function(lambda line: _skip() or None, "line", name)
     for name in _FOR_THE_EDITOR:
@@ -198,13 +200,28 @@ def _on_overtime(*, stop: bool) -> None:
         signal.signal(signal.SIGALRM, ring)
 
 
-def _run(shell: InteractiveShell, source: str, history: bool = True) -> dict[str, Any]:
+async def _run_cell(shell: InteractiveShell, source: str, history: bool) -> ExecutionResult:
+    """Inside an event loop, as in Jupyter."""
+    with suppress(Exception):  # What cannot be read is reported by run_cell.
+        code = shell.transform_cell(source) if "await" in source or "async" in source else ""
+        if code and shell.should_run_async(source, transformed_cell=code):
+            result: ExecutionResult = await shell.run_cell_async(
+                source, history, transformed_cell=code
+            )
+            shell.events.trigger("post_execute")
+            return result
+    return shell.run_cell(source, store_history=history)
+
+
+def _run(
+    shell: InteractiveShell, loop: asyncio.AbstractEventLoop, source: str, history: bool = True
+) -> dict[str, Any]:
     OUTPUTS.items = []
     sys.stdout, sys.stderr = Stream("stdout"), Stream("stderr")
     error: BaseException | None
     try:
         _on_overtime(stop=True)
-        result = shell.run_cell(source, store_history=history)
+        result = loop.run_until_complete(_run_cell(shell, source, history))
         error = result.error_before_exec or result.error_in_exec
         _on_overtime(stop=False)
     except Overtime as overtime:
@@ -231,9 +248,9 @@ def main() -> None:
     shell = _start_shell(opening["commands"])
     _limit(opening["memory"])
     replies.write(b"{}\n")
-    me = os.getpid()
+    me, loop = os.getpid(), asyncio.new_event_loop()
     for line in requests:
-        reply = _run(shell, **json.loads(line))
+        reply = _run(shell, loop, **json.loads(line))
         if os.getpid() != me:  # A copy that the cell forked.
             break
         replies.write(json.dumps(reply).encode() + b"\n")
