@@ -202,15 +202,17 @@ def _on_overtime(*, stop: bool) -> None:
 
 async def _run_cell(shell: InteractiveShell, source: str, history: bool) -> ExecutionResult:
     """Inside an event loop, as in Jupyter."""
+    result: ExecutionResult
     with suppress(Exception):  # What cannot be read is reported by run_cell.
         code = shell.transform_cell(source) if "await" in source or "async" in source else ""
         if code and shell.should_run_async(source, transformed_cell=code):
-            result: ExecutionResult = await shell.run_cell_async(
+            result = await shell.run_cell_async(
                 source, history, transformed_cell=code
             )
             shell.events.trigger("post_execute")
             return result
-    return shell.run_cell(source, store_history=history)
+    result = shell.run_cell(source, store_history=history)
+    return result
 
 
 def _run(
