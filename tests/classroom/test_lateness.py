@@ -167,3 +167,11 @@ def test_anonymous_marks_reach_their_students_once_a_download_has_names(small_co
     roster = small_course / "canvas.csv"
     roster.write_text('Student,ID,Section,HW 4 (1)\nPoints Possible,,,20\n"As, Zoe",7,A,\n')
     assert export(Course(small_course), roster=roster).content.endswith(b"7,A,17\n")
+
+
+def test_a_mend_outlasts_a_download_whose_names_have_changed(small_course, template):
+    run(small_course, {"anon_x7YzQ_91_a.pdf": b"%PDF"})
+    (mend := small_course / "anon_x7YzQ.ipynb").write_bytes(as_bytes(work(template, "s")))
+    run(small_course, mend)
+    run(small_course, {"aszoe_7_91_a.pdf": b"%PDF"})
+    assert [(row["score"], row["note"]) for row in sheet(small_course).values()] == [("17", "")]

@@ -13,7 +13,11 @@ from tests.classroom.handing_in import download
 
 LAYOUTS = {
     "canvas": (
-        ["ødegårdzoë_101_9001_hw_2_1.ipynb", "王芳_LATE_102_9002_hw.ipynb", "x_y_103_text.html"],
+        [
+            "ødegårdzoë_101_9001_hw_2_1.ipynb",
+            "王芳_LATE_102_9002_hw_2026-03-01-10-00-00_a.ipynb",
+            "x_y_103_text.html",
+        ],
         {"101": "ødegårdzoë", "102": "王芳", "103": "x_y"},
     ),
     "moodle": (
@@ -31,6 +35,17 @@ LAYOUTS = {
             "HW_4_cd34_attempt_2026-03-01-11-00-00.txt",
         ],
         {"ab_12": "", "cd34": ""},
+    ),
+    "blackboard, translated": (
+        [
+            "Taak 4_ab_poging_2026-03-01-10-00-00_hw.ipynb",
+            "Taak 4_cd_poging_2026-03-01-11-00-00.txt",
+        ],
+        {"ab": "", "cd": ""},
+    ),
+    "moodle's teams": (
+        ["Crew A_7_assignsubmission_file/hw.ipynb", "Default group_assignsubmission_file/hw.ipynb"],
+        {"7": "Crew A", "Default group": "Default group"},
     ),
     "brightspace": (
         [

@@ -201,3 +201,35 @@ def test_an_unknown_sheet_is_scaled_only_on_request(fill):
 )
 def test_which_columns_may_be_the_assignments(titles, fits):
     assert fitting("02_mm1", dict(enumerate(titles))) == fits
+
+
+def test_teams_whose_names_differ_only_in_punctuation_stay_apart(fill):
+    sheet = TEAMS.replace("Crew A", "C++").replace("Crew C", "C#")
+    assert fill(blank(sheet), "moodle", [("7", "C++", "", 17)])[0] == sheet.format(
+        "", 17, "", "", ""
+    )
+    teams = "id,team\n7,C++\n8,C#\n9,C++\n"
+    text, _ = fill(blank(CANVAS), "canvas", [("7", "c", "", 17)], teams=teams)
+    assert text == CANVAS.format(850, "", 850)
+
+
+@pytest.mark.parametrize(
+    ("cells", "question"), [(["N/A"] * 3, "Post its grades"), (["B+", "", ""], "holds 'B.'")]
+)
+def test_canvas_asks_about_a_column_that_is_hidden_or_has_letters(fill, cells, question):
+    with pytest.raises(CourseError, match=question):
+        fill(CANVAS.format(*cells), "canvas", TWO)
+
+
+def test_a_maximum_that_may_be_one_or_a_thousand_is_asked_about(fill):
+    with pytest.raises(CourseError, match="--out-of"):
+        fill(blank(BLACKBOARD.replace("50 KIND", "1.000 Punktzahl")), "blackboard", USERS)
+
+
+def test_a_namesake_with_another_id_gets_no_mark_and_two_namesakes_their_own(fill):
+    students = [("1", "Zoë Ås", "201", 17), ("2", "Li Wu", "299", 6)]
+    text, warnings = fill(blank(BRIGHTSPACE), "brightspace", students)
+    assert text == BRIGHTSPACE.format(8.5, "") and "typed the STUDENT_ID 299" in warnings
+    sheet = BRIGHTSPACE.replace("Ås,Zoë", "Wu,Li")
+    students = [("1", "Li Wu", "202", 17), ("2", "Li Wu", "201", 6)]
+    assert fill(blank(sheet), "brightspace", students)[0] == sheet.format(3, 8.5)

@@ -112,3 +112,15 @@ def test_filled_in_worksheets_join_by_email_and_bring_teams_and_the_absent(term,
         ["Zoë Ås", "10", "20", "75"],
     ]
     assert warnings == ""
+
+
+def test_a_later_sheet_without_teams_leaves_the_teams_as_they_were(course):
+    team = [Seat(id=member, student="1", in_team=True) for member in "12"]
+    store_seats(Course(course), NAMES[0], team)
+    store_seats(Course(course), NAMES[0], [Seat(id="1", student="1"), Seat(id="2")])
+    assert stored_seats(Course(course), NAMES[0]) == team
+
+
+def test_anonymous_work_that_fits_nobody_is_named(term):
+    rows, warnings = term("canvas", [("1", "A", "s1", 10)], [("anon_aaaaa", "", "s11", 20)])
+    assert rows[0] == ["", "", "20", ""] and "anon_aaaaa s11 in 02_mm1" in warnings

@@ -97,7 +97,9 @@ class Admission:
             if is_mend or not before.mend or original_name(choice.data) not in before.mended_files:
                 return choice
         except CourseError:
-            if student.fingerprint() not in before.mended_files:
+            # Format version 1 hashed the names too.
+            hashes = {student.fingerprint(), student.fingerprint(with_names=True)}
+            if hashes.isdisjoint(before.mended_files):
                 raise
         data = self.shelves.original(before, before.mend)
         return Choice(before.file, data, parse_notebook(data, before.file)) if data else None

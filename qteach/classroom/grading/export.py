@@ -9,6 +9,7 @@ from pathlib import Path
 from qteach.classroom.course import Course, CourseError
 from qteach.classroom.grading.graded import Graded, graded
 from qteach.classroom.grading.people import store_seats
+from qteach.classroom.grading.settings import load_settings
 from qteach.classroom.grading.sheets import Columns, GradeSheet
 from qteach.classroom.grading.totals import totals as table_of_totals
 from qteach.classroom.notebooks import write_whole
@@ -83,7 +84,8 @@ def _fill_in(
             raise CourseError(f"Say which marks go into this sheet: --assignment, one of {names}.")
         for each in classes:
             scores = {student: marks.total for student, marks in each.marks.items()}
-            warnings += sheet.enter(each.name, each.most, each.results, scores)
+            excused = load_settings(course).excused.get(each.name, [])
+            warnings += sheet.enter(each.name, each.most, each.results, scores, excused)
         content = filled(sheet.table, sheet.changes)
     except TableError as error:
         raise CourseError(str(error)) from None

@@ -21,6 +21,15 @@ def squashed(name: str) -> str:
     return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", key(name))))
 
 
+def as_moodle_folder(name: str) -> str:
+    """What Moodle leaves of a team's name in its download.
+
+    >>> as_moodle_folder("R&D_1/2") == as_moodle_folder("Ramp;D 12") != as_moodle_folder("RD 1.2")
+    True
+    """
+    return key(re.sub(r"""(?:amp|quot|lt|gt);|[&<>"`|':\\/*?]""", "", name).replace("_", " "))
+
+
 def name_key(name: str) -> str:
     """The same for "Zoë Moss" and "Moss, Zoe"."""
     return " ".join(sorted(filter(None, map(squashed, re.split(r"[\s,_]+", name)))))

@@ -28,6 +28,11 @@ class Seat:
     download_id: str = ""
     """The download's id, if that lasts too. It need not be the one in the grade sheet."""
 
+    def is_called(self, text: str) -> bool:
+        """By an id or by the full name."""
+        ids = map(key, filter(None, [self.id, self.student, self.download_id]))
+        return key(text) in ids or (bool(self.name) and name_key(text) == name_key(self.name))
+
 
 @dataclass
 class Person:
@@ -54,7 +59,12 @@ def stored_seats(course: Course, assignment: str) -> list[Seat]:
 
 
 def store_seats(course: Course, assignment: str, seats: list[Seat]) -> None:
-    """A sheet of one section leaves what is known of the other sections."""
+    """A sheet of one section leaves what is known of the others, and of teams."""
+    in_teams = {
+        key(s.id): s for s in stored_seats(course, assignment) if s.in_team and s.student and s.id
+    }
+    if not any(seat.in_team for seat in seats):
+        seats = [seat if seat.excused else in_teams.get(key(seat.id), seat) for seat in seats]
     ids = {key(seat.id or seat.name) for seat in seats}
     students = {seat.student for seat in seats} - {""}
     others = [
@@ -108,13 +118,11 @@ def join(seats: dict[str, list[Seat]]) -> list[Person]:
                         clues[p][kind] |= values
         people += [Person({assignment: group[s]}) for s in left]
         clues += left.values()
-    for person, own in zip(people, clues, strict=True):
-        others = (
-            c
-            for p, c in zip(people, clues, strict=True)
-            if not p.seats.keys() & person.seats.keys()
-        )
-        person.unsure = any(_may_be_same(own, theirs) for theirs in others)
+    handed_in = [{name for name, seat in each.seats.items() if seat.student} for each in people]
+    for person, own, work in zip(people, clues, handed_in, strict=True):
+        others = (c for c, theirs in zip(clues, handed_in, strict=True) if not theirs & work)
+        is_stray = not (own["id"] or own["name"]) and len(work) < len(seats)
+        person.unsure = is_stray or any(_may_be_same(own, c) for c in others if c is not own)
     return people
 
 

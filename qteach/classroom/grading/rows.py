@@ -5,7 +5,7 @@ from collections import Counter
 from dataclasses import dataclass, field
 
 from qteach.classroom.course import CourseError
-from qteach.classroom.grading.names import bare_id, may_be_one, name_key, squashed
+from qteach.classroom.grading.names import as_moodle_folder, bare_id, may_be_one, name_key, squashed
 from qteach.classroom.grading.results import Result
 from qteach.classroom.grading.systems import Layout
 from qteach.data.table import Table, key
@@ -66,20 +66,21 @@ class Rows:
 
     def _by_team(self, results: list[Result]) -> dict[int, str]:
         """Moodle names a team's folder after the team, and numbers it like no participant."""
-        teams = {squashed(result.name): result for result in results if squashed(result.name)}
+        teams = {as_moodle_folder(result.name): result for result in results if result.name}
         found = [
-            {row: teams[squashed(cell)] for row, cell in cells.items() if squashed(cell) in teams}
+            {row: cell for row, cell in cells.items() if as_moodle_folder(cell) in teams}
             for cells in map(self.table.cells, self.layout.teams)
         ]
         members = max(found, key=len, default={})
-        counts = Counter(squashed(result.name) for result in results)
-        for result in members.values():
-            if counts[squashed(result.name)] > 1:
+        in_download = Counter(as_moodle_folder(result.name) for result in results)
+        in_sheet = Counter(map(as_moodle_folder, set(members.values())))
+        for team, count in in_sheet.items():
+            if count > 1 or in_download[team] > 1:
                 raise CourseError(
-                    f"Two teams are called {result.name!r}, so their rows cannot be told apart. "
-                    "Rename one in Moodle, and download and grade again."
+                    f"Two teams are called {teams[team].name!r} in the download, so their rows "
+                    "cannot be told apart. Rename one in Moodle, and download and grade again."
                 )
-        return {row: result.student for row, result in members.items()}
+        return {row: teams[as_moodle_folder(cell)].student for row, cell in members.items()}
 
     def _seat_the_anonymous(self, results: list[Result], seating: Seating) -> None:
         left = [r for r in results if r.is_anonymous and r.student not in seating.students.values()]
@@ -98,12 +99,19 @@ class Rows:
         typed = {result.student: result.typed_id for result in results if result.typed_id}
         names = {row: name_key(self.name(row)) for row in self.ids() if self.id_column is None}
         by_id = self._best(given, self.id_columns)
-        ways = [
-            Seating(by_id),
-            Seating(_match(named, names), ["students are matched by their names"]),
-            Seating(self._best(typed, self.id_columns), [_TYPED]),
-        ]
-        best = max(ways, key=lambda way: len(way.students))
+        by_typed = self._best(typed, self.id_columns)
+        namesakes = {r: s for r, s in by_typed.items() if s in named and named[s] == names.get(r)}
+        by_name = Seating(_match(named, names) | namesakes, ["students are matched by their names"])
+        best = max(
+            Seating(by_id), by_name, Seating(by_typed, [_TYPED]), key=lambda way: len(way.students)
+        )
+        for row, student in list(best.students.items()) if best is by_name else ():
+            if student in typed and self._has_another_id(row, typed[student]):
+                del best.students[row]
+                best.warnings.append(
+                    f"{self.name(row)} typed the STUDENT_ID {typed[student]}, and the row of that "
+                    "name has another. It is left empty. If it is theirs, mend the typed id"
+                )
         if 2 * len(by_id) > len(best.students) and _differ(by_id, best.students):
             raise CourseError(
                 f"In {self.table.path}, the download's ids and the students' own point to "
@@ -113,6 +121,13 @@ class Rows:
                 "different rows. Name another --id-column, or mend the ids in the notebooks."
             )
         return best
+
+    def _has_another_id(self, row: int, typed: str) -> bool:
+        """Whether the row has an id that looks like the typed one, and is not."""
+        cells = self.table.rows[row]
+        ids = [bare_id(cells[column]) for column in self.id_columns if column < len(cells)]
+        shapes = [re.sub(r"\d+", "0", each) for each in (*ids, bare_id(typed))]
+        return bare_id(typed) not in ids and shapes[-1] in shapes[:-1]
 
     def _best(self, ids: dict[str, str], columns: list[int]) -> dict[int, str]:
         found = {column: _match(ids, self.table.cells(column)) for column in columns}

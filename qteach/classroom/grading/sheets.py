@@ -1,11 +1,13 @@
 """Entering marks in a downloaded grade sheet."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 from qteach.classroom.course import CourseError
 from qteach.classroom.grading.columns import fitting
+from qteach.classroom.grading.names import name_key
 from qteach.classroom.grading.people import Seat
 from qteach.classroom.grading.results import Result
 from qteach.classroom.grading.rows import Rows, Seating
@@ -14,8 +16,8 @@ from qteach.classroom.grading.teams import seat_teams
 from qteach.data.fill import Changes
 from qteach.data.table import key, read_table
 
-# Canvas writes N/A for a student to whom the assignment was not given.
-_EXCUSED = re.compile(r"ex$|n/a$|excus|exempt|exent|isent|befreit|vrijgest|dispens|esoner")
+_EXCUSED = re.compile(r"ex$|excus|exempt|exent|isent|befreit|vrijgest|dispens|esoner")
+_HIDDEN = "n/a"  # In Canvas: not assigned to this student, or anonymous and not yet posted.
 _NO_MARK = ("-", "needs grading", "in progress")
 
 
@@ -51,7 +53,12 @@ class GradeSheet:
         self._rows = Rows(self.table, self._layout, named)
 
     def enter(
-        self, assignment: str, most: float, results: list[Result], scores: dict[str, float]
+        self,
+        assignment: str,
+        most: float,
+        results: list[Result],
+        scores: dict[str, float],
+        also_excused: Sequence[str] = (),
     ) -> list[str]:
         """Enter one assignment's marks, and return what the lecturer should know."""
         column = self._grade_column(assignment, most)
@@ -62,22 +69,35 @@ class GradeSheet:
         self._used.add(column)
         out_of, seating = self._out_of(column, most), self._seating(assignment, results)
         present, people = self.table.cells(column), self._rows.ids()
-        excused = {row for row in people if _EXCUSED.match(key(present.get(row, "")))}
+        self._require_points(column, [present.get(row, "") for row in people])
+        excused = {
+            row
+            for row in people
+            if _EXCUSED.match(key(present.get(row, "")))
+            or any(self._seat(row, seating, False).is_called(who) for who in also_excused)
+        }
+        hidden = {row for row in people if key(present.get(row, "")) == _HIDDEN}
+        self.seats[assignment] = [
+            self._seat(row, seating, row in excused | (hidden - seating.students.keys()))
+            for row in people
+            if row in seating.students or name_key(self._rows.name(row)) != "student test"
+        ]
+        excused |= hidden
         marked = {r: s for r, s in seating.students.items() if s in scores and r not in excused}
         for row, student in marked.items():
             self.changes[row, column] = scores[student] * out_of / most
-        self.seats[assignment] = [self._seat(row, seating, row in excused) for row in people]
 
         labels = {result.student: result.label for result in results}
         replaced = [s for row, s in marked.items() if key(present.get(row, "-")) not in _NO_MARK]
-        absent = people.keys() - seating.students.keys() - excused
+        absent = [seat for seat in self.seats[assignment] if not (seat.student or seat.excused)]
         groups = {
             "a mark that was in the sheet is replaced for": [labels[each] for each in replaced],
             "no single row in the sheet for": [
                 label for each, label in labels.items() if each not in seating.students.values()
             ],
             "excused or not assigned, and left so": [self._label(row) for row in sorted(excused)],
-            "nothing was handed in by": [self._label(row) for row in sorted(absent)],
+            "nothing was handed in by": [seat.name or seat.id for seat in absent],
+            "locked in Moodle, which will not take the mark": self._locked(marked),
         }
         header = [*self.table.header[column:], assignment][0]
         warnings = [f"the marks are in the column {header!r}", *seating.warnings]
@@ -100,6 +120,25 @@ class GradeSheet:
                 "names the column that holds those."
             )
         return seating
+
+    def _require_points(self, column: int, cells: list[str]) -> None:
+        """Canvas says only in the cells that a column is hidden, or takes letters."""
+        if self.system != "canvas" or not cells:
+            return
+        header = [*self.table.header[column:], ""][0]
+        if all(key(cell) == _HIDDEN for cell in cells):
+            raise CourseError(
+                f"Canvas hides {header!r} while it is anonymous. Post its grades there, and then "
+                "download the gradebook and the submissions again."
+            )
+        words = [c for c in cells if c and number(c.lstrip("-")) is None and key(c) != _HIDDEN]
+        if (odd := [c for c in words if not _EXCUSED.match(key(c))]) and not self._columns.out_of:
+            raise CourseError(f"{header!r} holds {odd[0]!r}. To put points there, add --out-of N.")
+
+    def _locked(self, marked: dict[int, str]) -> list[str]:
+        column = self.table.find("Grade can be changed")
+        cells = {} if column is None else self.table.cells(column)
+        return [self._label(row) for row in marked if key(cells.get(row, "")) == "no"]
 
     def _label(self, row: int) -> str:
         return self._rows.name(row) or self._rows.ids()[row]

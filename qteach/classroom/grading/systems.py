@@ -61,6 +61,11 @@ def recognise(table: Table, system: str | None = None) -> Layout:
     return next(filter(None, found), Layout())
 
 
+def _in_header(text: str) -> float | None:
+    """1,000 is a thousand in one language, and one in another."""
+    return None if re.fullmatch(r"\d{1,3}[.,]\d{3}", text) else number(text)
+
+
 def _called(table: Table, *names: str) -> list[int]:
     return [position for name in names if (position := table.find(name)) is not None]
 
@@ -89,7 +94,7 @@ def _blackboard(table: Table, is_named: bool) -> Layout | None:
     grades = {}
     for position, header in enumerate(table.header):
         if found := _BLACKBOARD.fullmatch(key(header)):
-            most, kind = number(found["most"]), found["kind"]
+            most, kind = _in_header(found["most"]), found["kind"]
             # A column that is shown as a percentage or a letter is read as one, too.
             is_percentage = most == 100 and re.search("cent|zent|%", kind)
             takes_points = not kind.strip() or _IN_POINTS.search(kind) or is_percentage
@@ -106,7 +111,7 @@ def _brightspace(table: Table, is_named: bool) -> Layout | None:
     """Each row ends in #."""
     headers = dict(enumerate(map(key, table.header)))
     grades = {
-        position: GradeColumn(found["title"], number(found["most"]))
+        position: GradeColumn(found["title"], _in_header(found["most"]))
         for position, header in headers.items()
         if (found := _BRIGHTSPACE.fullmatch(header))
         and not re.search("weighted grade|scheme|symbol", found["title"])

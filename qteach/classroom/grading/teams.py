@@ -1,7 +1,7 @@
 """A list of who is in which team, for the systems whose grade sheets do not say."""
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from pathlib import Path
 
 from qteach.classroom.course import CourseError
@@ -16,11 +16,15 @@ _HEADERS = ("group_name", "group name", "group code", "group", "team", "team nam
 def seat_teams(path: Path, rows: Rows, results: list[Result]) -> Seating:
     """A submission is a team's if it has the team's name, or comes from one of its members."""
     teams = _members(path, rows)
-    unnamed = [result for result in results if not _names(result) & teams.keys()]
+    # A file name keeps only letters and digits, which two teams may share.
+    alike = Counter(map(squashed, teams))
+    named = {squashed(team): team for team in teams if alike[squashed(team)] == 1}
+    team_of = {r.student: named.get(squashed(r.name or r.student)) for r in results}
+    unnamed = [result for result in results if not team_of[result.student]]
     alone = rows.seat(unnamed).students if unnamed else {}
     seating = Seating(dict(alone), in_teams=True)
     for team, members in teams.items():
-        handed_in = {result.student for result in results if team in _names(result)}
+        handed_in = {student for student, own in team_of.items() if own == team}
         handed_in |= {alone[row] for row in members if row in alone}
         if len(handed_in) > 1:
             raise CourseError(
@@ -29,10 +33,6 @@ def seat_teams(path: Path, rows: Rows, results: list[Result]) -> Seating:
             )
         seating.students |= {row: student for student in handed_in for row in members}
     return seating
-
-
-def _names(result: Result) -> set[str]:
-    return {squashed(result.name), squashed(result.student)}
 
 
 def _members(path: Path, rows: Rows) -> dict[str, list[int]]:
@@ -60,5 +60,5 @@ def _members(path: Path, rows: Rows) -> dict[str, list[int]]:
         if row in seen:
             raise CourseError(f"{rows.name(row) or rows.ids()[row]} is in {path} twice.")
         seen.add(row)
-        teams[squashed(team_of[line])].append(row)
+        teams[key(team_of[line])].append(row)
     return teams

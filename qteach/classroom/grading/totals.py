@@ -1,14 +1,13 @@
 """`qteach export --totals`: a row for each student, over the whole term."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from qteach.classroom.course import Course
 from qteach.classroom.grading.graded import Graded
-from qteach.classroom.grading.names import name_key
 from qteach.classroom.grading.people import Person, join, seats_of, stored_seats
 from qteach.classroom.grading.settings import FILE, Settings, load_settings
 from qteach.data.fill import number_text
-from qteach.data.table import key
 
 _UNSURE = "may be the same person as another row"
 
@@ -40,9 +39,11 @@ def totals(course: Course, classes: list[Graded]) -> tuple[list[list[str]], list
 
 
 def _is_called(person: Person, assignment: str, text: str) -> bool:
-    ids = [key(each) for what in ("id", "download_id") for each in person.known_as(what)]
-    ids += [key(seat.student) for name, seat in person.seats.items() if name == assignment]
-    return key(text) in ids or name_key(text) in map(name_key, person.known_as("name"))
+    """A number of Moodle's counts only in its own assignment."""
+    seats = (
+        s if name == assignment else replace(s, student="") for name, s in person.seats.items()
+    )
+    return any(seat.is_called(text) for seat in seats)
 
 
 def _label(person: Person) -> list[str]:

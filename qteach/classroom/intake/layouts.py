@@ -14,7 +14,11 @@ from qteach.classroom.intake.archive import Entry
 _MOODLE = re.compile(
     r"(?P<name>.*?)(_(?P<id>\d+))?_assignsubmission_"
 )  # The default team has no id.
-_BLACKBOARD = re.compile(r"(?P<head>.+_.+)_attempt_(?P<when>\d{4}(-\d\d){5})(?P<rest>_.*|\.txt)")
+# The word before the time is translated. With Canvas's two numbers, it is the student's own word.
+_BLACKBOARD = re.compile(
+    r"(?=.*_attempt_|(?!.*(_\d+|anon_\w{5})_\d+_))"
+    r"(?P<head>.+_.+)_[^\W\d_]+_(?P<when>\d{4}(-\d\d){5})(?P<rest>_.*|\.txt)"
+)
 _BRIGHTSPACE = re.compile(
     r"(?P<id>\d+)-\d+ - (?P<name>.+?) ?- (?P<when>[^-]*\d{4}[^-]*|\d{4}-\d\d-\d\d[^-]*)( - .*)?$"
 )
@@ -60,15 +64,16 @@ class Student:
     def system(self) -> str:
         return system_of(self.last_file[1].name)
 
-    def fingerprint(self) -> str:
-        """A hash of the names and contents of all the files."""
-        files = (entry for entries in self.attempts.values() for entry in entries)
-        digest = hashlib.sha256()
+    def fingerprint(self, *, with_names: bool = False) -> str:
+        """A hash of all the files. Their names change with lateness and with anonymity."""
+        files = [entry for entries in self.attempts.values() for entry in entries]
+        parts = []
         for entry in sorted(files, key=lambda entry: entry.name):
-            digest.update(f"{entry.name}\0{entry.size}\0".encode())
+            part = f"{entry.name if with_names else ''}\0{entry.size}\0".encode()
             with suppress(CourseError):
-                digest.update(entry.read())
-        return digest.hexdigest()
+                part += entry.read()
+            parts.append(part)
+        return hashlib.sha256(b"".join(parts if with_names else sorted(parts))).hexdigest()
 
 
 def sort_by_student(entries: list[Entry]) -> list[Student]:

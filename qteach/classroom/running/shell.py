@@ -206,9 +206,7 @@ async def _run_cell(shell: InteractiveShell, source: str, history: bool) -> Exec
     with suppress(Exception):  # What cannot be read is reported by run_cell.
         code = shell.transform_cell(source) if "await" in source or "async" in source else ""
         if code and shell.should_run_async(source, transformed_cell=code):
-            result = await shell.run_cell_async(
-                source, history, transformed_cell=code
-            )
+            result = await shell.run_cell_async(source, history, transformed_cell=code)
             shell.events.trigger("post_execute")
             return result
     result = shell.run_cell(source, store_history=history)
