@@ -22,13 +22,13 @@ CLASS = 40
 _SLIP = {".mean_queue": ".mean_number"}  # For every third student, so that the marks differ.
 
 
-def _course_with_class(folder: Path, size: int, inbox: str) -> Course:
+def _course_with_class(folder: Path, name: str, size: int, inbox: str) -> Course:
     """Released, and with `size` clean submissions in nbgrader's layout."""
     course = new_course(folder)
-    template = Template.load(course, ASSIGNMENT, record=True)
+    template = Template.load(course, name, record=True)
     for number in range(size):
         notebook = answered(template, f"s{number}", None if number % 3 else _SLIP)
-        path = course.root / inbox / f"s{number}" / ASSIGNMENT / f"{ASSIGNMENT}.ipynb"
+        path = course.root / inbox / f"s{number}" / name / f"{name}.ipynb"
         write_whole(path, notebook_bytes(notebook))
     return course
 
@@ -51,27 +51,37 @@ def _timed(course: Course, *command: str) -> tuple[float, float]:
     return time.perf_counter() - began, peak / 1e6
 
 
-def _scores(course: Course) -> dict[str, dict[str, float | None]]:
+def _scores(course: Course, name: str) -> dict[str, dict[str, float | None]]:
     with open_book(course) as book:
-        return {student: marks.scores for student, marks in book.marks(ASSIGNMENT).items()}
+        return {student: marks.scores for student, marks in book.marks(name).items()}
+
+
+def _ours(folder: Path, name: str, size: int) -> tuple[Course, float, float]:
+    course = _course_with_class(folder, name, size, "inbox")
+    return course, *_timed(course, "qteach", "grade", name, "../inbox", "--jobs", "2")
+
+
+def _side_by_side(scratch: Path, name: str) -> tuple[float, float, float]:
+    """nbgrader's seconds, ours, and our memory."""
+    plain = _course_with_class(scratch / f"plain {name}", name, CLASS, "records/submitted")
+    theirs, _ = _timed(plain, "nbgrader", "autograde", name)
+    course, seconds, memory = _ours(scratch / name, name, CLASS)
+    if _scores(course, name) != _scores(plain, name) or len(_scores(course, name)) != CLASS:
+        raise SystemExit("The two graders gave different marks.")
+    return theirs, seconds, memory
 
 
 def measure() -> Iterator[Ratio]:
     """On two cores, however many the machine has."""
     if hasattr(psutil.Process, "cpu_affinity"):
         psutil.Process().cpu_affinity(psutil.Process().cpu_affinity()[:2])
-    grade = "qteach", "grade", ASSIGNMENT, "../inbox", "--jobs", "2"
     with tempfile.TemporaryDirectory() as scratch:
-        plain = _course_with_class(Path(scratch, "plain"), CLASS, "records/submitted")
-        small = _course_with_class(Path(scratch, "small"), CLASS, "inbox")
-        theirs, _ = _timed(plain, "nbgrader", "autograde", ASSIGNMENT)
-        seconds, memory = _timed(small, *grade)
-        if _scores(small) != _scores(plain) or len(_scores(small)) != CLASS:
-            raise SystemExit("The two graders gave different marks.")
+        theirs, seconds, memory = _side_by_side(Path(scratch), ASSIGNMENT)
         yield Ratio("nbgrader's time over ours, 40 submissions", theirs, seconds, "s", 5, True)
+        with_scipy = _side_by_side(Path(scratch), "05_simulation")[:2]
+        yield Ratio("the same where a notebook imports scipy.stats", *with_scipy, "s")
 
-        large = _course_with_class(Path(scratch, "large"), 10 * CLASS, "inbox")
-        longer, more = _timed(large, *grade)
+        _, longer, more = _ours(Path(scratch, "large"), ASSIGNMENT, 10 * CLASS)
         each = longer / (10 * CLASS), seconds / CLASS
         yield Ratio("time per submission, 400 over 40", *each, "s", 1.3, False)
         yield Ratio("main process's memory, 400 over 40", more, memory, "MB", 1.3, False)

@@ -4,7 +4,7 @@ import math
 from collections import deque
 from collections.abc import Iterator, Mapping, ValuesView
 from decimal import Decimal
-from typing import Any, SupportsFloat
+from typing import Any
 
 import numpy as np
 
@@ -18,7 +18,7 @@ def plain(value: Any) -> Any:
     >>> plain((np.array([1, 2]), 5.386 + 0j))
     [[1.0, 2.0], 5.386]
     """
-    if isinstance(value, type):
+    if type(value) is float or isinstance(value, type):
         return value
     if isinstance(value, Mapping):
         return {key: plain(item) for key, item in value.items()}
@@ -30,7 +30,7 @@ def plain(value: Any) -> Any:
         return [plain(item) for item in value]
     if isinstance(value, complex):  # Eigenvectors and roots carry a rounding error in i.
         return value.real if abs(value.imag) <= 1e-9 * max(abs(value.real), 1) else value
-    if isinstance(value, SupportsFloat) and not isinstance(value, bool):
+    if hasattr(type(value), "__float__") and not isinstance(value, bool):
         try:
             return float(value)
         except OverflowError:
@@ -46,6 +46,8 @@ def shaped_like(answer: Any, expected: Any) -> Any:
     >>> shaped_like(np.array([[0.25], [0.75]]), [0.5, 0.5])
     [0.25, 0.75]
     """
+    if type(answer) is float:
+        return answer
     if isinstance(expected, dict) and hasattr(type(answer), "to_dict"):  # A pandas Series.
         answer = answer.to_dict()
     answer = plain(answer)

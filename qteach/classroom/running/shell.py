@@ -5,8 +5,8 @@ no file with the hidden tests in it has to exist where the student's code runs.
 """
 
 import ast
-import asyncio
 import base64
+import gc
 import io
 import json
 import os
@@ -14,14 +14,18 @@ import re
 import signal
 import sys
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
-from typing import Any, NoReturn
+from typing import TYPE_CHECKING, Any, NoReturn
 
 from IPython.core.displayhook import DisplayHook
 from IPython.core.displaypub import DisplayPublisher
 from IPython.core.interactiveshell import ExecutionResult, InteractiveShell
 from IPython.utils.text import SList
 from traitlets.config import Config
+
+if TYPE_CHECKING:
+    import asyncio
 
 MAX_OUTPUT = 1_000_000
 _INSTALLERS = ("pip", "conda", "mamba", "micromamba", "uv")
@@ -200,8 +204,22 @@ def _on_overtime(*, stop: bool) -> None:
         signal.signal(signal.SIGALRM, ring)
 
 
-async def _run_cell(shell: InteractiveShell, source: str, history: bool) -> ExecutionResult:
-    """Inside an event loop, as in Jupyter."""
+def _run_cell(shell: InteractiveShell, source: str, history: bool) -> ExecutionResult:
+    """Jupyter runs cells in an event loop. That is slow to import, so it waits until it is used."""
+    if "asyncio" in sys.modules or re.search(r"\b(asyncio|async|await)\b", source):
+        return _event_loop().run_until_complete(_run_in_loop(shell, source, history))
+    result: ExecutionResult = shell.run_cell(source, store_history=history)
+    return result
+
+
+@cache
+def _event_loop() -> "asyncio.AbstractEventLoop":
+    import asyncio
+
+    return asyncio.new_event_loop()
+
+
+async def _run_in_loop(shell: InteractiveShell, source: str, history: bool) -> ExecutionResult:
     result: ExecutionResult
     with suppress(Exception):  # What cannot be read is reported by run_cell.
         code = shell.transform_cell(source) if "await" in source or "async" in source else ""
@@ -213,15 +231,13 @@ async def _run_cell(shell: InteractiveShell, source: str, history: bool) -> Exec
     return result
 
 
-def _run(
-    shell: InteractiveShell, loop: asyncio.AbstractEventLoop, source: str, history: bool = True
-) -> dict[str, Any]:
+def _run(shell: InteractiveShell, source: str, history: bool = True) -> dict[str, Any]:
     OUTPUTS.items = []
     sys.stdout, sys.stderr = Stream("stdout"), Stream("stderr")
     error: BaseException | None
     try:
         _on_overtime(stop=True)
-        result = loop.run_until_complete(_run_cell(shell, source, history))
+        result = _run_cell(shell, source, history)
         error = result.error_before_exec or result.error_in_exec
         _on_overtime(stop=False)
     except Overtime as overtime:
@@ -237,6 +253,7 @@ def _run(
 
 
 def main() -> None:
+    gc.set_threshold(50_000)  # Imports make many objects and no garbage.
     requests, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb", buffering=0)
     nowhere = os.open(os.devnull, os.O_RDWR)
     for descriptor in (0, 1, 2):
@@ -248,9 +265,9 @@ def main() -> None:
     shell = _start_shell(opening["commands"])
     _limit(opening["memory"])
     replies.write(b"{}\n")
-    me, loop = os.getpid(), asyncio.new_event_loop()
+    me = os.getpid()
     for line in requests:
-        reply = _run(shell, loop, **json.loads(line))
+        reply = _run(shell, **json.loads(line))
         if os.getpid() != me:  # A copy that the cell forked.
             break
         replies.write(json.dumps(reply).encode() + b"\n")
