@@ -19,6 +19,7 @@ from qteach.classroom.new import new_course
 from qteach.classroom.notebooks import notebook_bytes, write_whole
 
 CLASS = 40
+_ROUNDS = 2
 _SLIP = {".mean_queue": ".mean_number"}  # For every third student, so that the marks differ.
 
 
@@ -62,12 +63,17 @@ def _ours(folder: Path, name: str, size: int) -> tuple[Course, float, float]:
 
 
 def _side_by_side(scratch: Path, name: str) -> tuple[float, float, float]:
-    """nbgrader's seconds, ours, and our memory."""
-    plain = _course_with_class(scratch / f"plain {name}", name, CLASS, "records/submitted")
-    theirs, _ = _timed(plain, "nbgrader", "autograde", name)
-    course, seconds, memory = _ours(scratch / name, name, CLASS)
-    if _scores(course, name) != _scores(plain, name) or len(_scores(course, name)) != CLASS:
-        raise SystemExit("The two graders gave different marks.")
+    """nbgrader's seconds, ours, and our memory: each the least of some rounds, taken in turn."""
+    rounds = []
+    for number in range(_ROUNDS):
+        folder = scratch / f"{name} {number}"
+        plain = _course_with_class(folder / "plain", name, CLASS, "records/submitted")
+        theirs, _ = _timed(plain, "nbgrader", "autograde", name)
+        course, seconds, memory = _ours(folder / "ours", name, CLASS)
+        if _scores(course, name) != _scores(plain, name) or len(_scores(course, name)) != CLASS:
+            raise SystemExit("The two graders gave different marks.")
+        rounds.append((theirs, seconds, memory))
+    theirs, seconds, memory = map(min, zip(*rounds, strict=True))
     return theirs, seconds, memory
 
 

@@ -116,6 +116,8 @@ def _unpacked(entries: list[Entry], faults: list[str], depth: int = 0) -> Iterat
 def _check_assignment(
     notebook: NotebookNode, name: str, template: Template, solutions: dict[str, NotebookNode]
 ) -> None:
+    if likeness(notebook, template.released) == 1:  # No other assignment can be more like it.
+        return
     scores = {other: likeness(notebook, solution) for other, solution in solutions.items()}
     own = max(scores[template.name], likeness(notebook, template.released))
     best = max(scores, key=scores.__getitem__)

@@ -9,7 +9,7 @@ import shutil
 import subprocess
 import sys
 from collections.abc import Sequence
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import Path
 
 from qteach.classroom.course import PACKAGE
@@ -79,4 +79,10 @@ def unavailable() -> str | None:
 
 def command(secret: Sequence[Path]) -> list[str]:
     """What to put before a command to run it in the sandbox, out of sight of `secret`."""
+    return _command(tuple(secret), tuple(sys.path))
+
+
+@lru_cache(maxsize=1)
+def _command(secret: tuple[Path, ...], _packages: tuple[str, ...]) -> list[str]:
+    """The same for a whole class, as long as Python's packages are."""
     return _bubblewrap(secret, sized=_trial(True) is None)
