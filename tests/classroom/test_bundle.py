@@ -118,7 +118,7 @@ def test_that_search_finds_every_answer_and_hidden_test_even_without_markers():
 
 def test_the_library_does_not_quote_the_answers_that_the_demo_spoils(from_a_used_course):
     script = tomllib.loads((ROOT / "course/demo.toml").read_text("utf-8"))
-    quotes = [script["written"][:60], *script["slips"]["time_average"]]
+    quotes = [script["written"][:60], *script["students"][2]["changes"]]
     everything = b"".join(from_a_used_course.values())
     assert [quote for quote in quotes if quote.encode() in everything] == []
 

@@ -3,6 +3,7 @@
 import copy
 import re
 import shutil
+import tomllib
 
 import nbformat
 import pytest
@@ -21,6 +22,7 @@ from tests.classroom.handing_in import (
     zipped,
 )
 from tests.conftest import only_the_excavator
+from tests.paths import ROOT
 
 SPY = """
 seen = []
@@ -225,3 +227,9 @@ def test_the_demo_runs_from_anywhere(tmp_path, monkeypatch):
     assert scores[12:] == ["17", "17", "17", "17", "13", "15"]
     assert "2 submissions, in 1 group, have the same code" in done.stdout
     assert "  17  113 is right, with `from numpy import *`" in done.stdout
+
+
+def test_each_habit_of_the_demos_class_changes_the_code(template):
+    students = tomllib.loads((ROOT / "course/demo.toml").read_text("utf-8"))["students"]
+    code = "\n".join(cell.source for cell in work(template, "s1").cells)
+    assert [old for each in students for old in each.get("changes", {}) if old not in code] == []

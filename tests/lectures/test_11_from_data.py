@@ -1,13 +1,10 @@
 """The numbers that the prose quotes and no cell beside it prints."""
 
-import contextlib
-
 import numpy as np
 import pytest
 from pytest import approx
 
 import qteach as qt
-from qteach.exercises import WrongAnswer
 from tests.assignments import marking
 from tests.lectures import made_up_orders
 from tests.lectures.running import defined_by
@@ -113,12 +110,9 @@ def test_the_colleague_who_drops_the_cancellations(lecture):
 def test_the_assignment_charges_a_small_slip_in_reading_only_once(factor, followed):
     (path,) = (path for path in SOLUTIONS if path.stem == "11_from_data")
     sources = {cell.id: cell.source for cell in marking.cells(path)}
-    names = dict(marking.solved(path, "s0"))
-    names["arrival_rate"] *= factor
-    with pytest.raises(WrongAnswer):
-        marking.run(sources["reading-arrival-rate"], names)
-    for exercise in ("validation", "plans"):
-        marking.run(sources[exercise], names)
-        for cell in marking.cells_that_test(path, exercise):
-            with contextlib.nullcontext() if followed else pytest.raises(WrongAnswer):
-                marking.run(cell.source, dict(names))
+    sources["reading"] += f"\narrival_rate *= {factor}"
+    marks = marking.mark_notebook(path, "s0", sources)
+    assert marks["reading"].earned == 2
+    assert [marks[each].earned for each in ("validation", "plans")] == (
+        [2, 4] if followed else [0, 0]
+    )
