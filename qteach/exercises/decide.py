@@ -19,7 +19,7 @@ from qteach.exercises.errors import NOT_A_NUMBER
 from qteach.exercises.feedback import WrongAnswer
 from qteach.exercises.ledger import FOLLOWS, LEDGER
 from qteach.exercises.mistakes import EARLIER_ANSWER, Mistake
-from qteach.exercises.slips import NO_RETURN, SWAPPED, general_slip
+from qteach.exercises.slips import NO_RETURN, SAYS_IT_ALL, SWAPPED, general_slip
 
 Value = float | Callable[[], float]
 """A number, or a function that works it out. That is called only if the answer is not right."""
@@ -113,7 +113,9 @@ def check_number(
     if not known and any(tolerance.allows(value, target) for target in followed.values()):
         hint = EARLIER_ANSWER
     example = f"For example, {name} is too {'high' if value > right else 'low'}."
-    raise WrongAnswer(f"{name} is not right.", hint, "" if known else example)
+    raise WrongAnswer(
+        f"{name} is not right.", hint, "" if known or hint in SAYS_IT_ALL else example
+    )
 
 
 def _is(value: float, target: float) -> bool:

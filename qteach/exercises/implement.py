@@ -113,10 +113,11 @@ def check_function(
             LEDGER.record(name=name, about=about, passed=False, mistake=hint)
             # A hidden case is the last resort. Only a self-learner is ever shown one.
             samples += sorted(zip(cases, expected, strict=True), key=lambda each: len(str(each)))
+            is_told = known or hint in slips.SAYS_IT_ALL
             raise WrongAnswer(
                 f"Not right for {about}. {symptom(results, expected)}".strip(),
                 EARLIER_ANSWER if causes and not known else hint,
-                "" if known else _example(function, samples, rel, margin, library),
+                "" if is_told else _example(function, samples, rel, margin, library),
             )
     LEDGER.record(name=name, about=about, passed=True, carried=True)
     print(f"✓ {name} {FOLLOWS}.")

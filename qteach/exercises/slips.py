@@ -65,6 +65,9 @@ UNUSED_ARGUMENT = Mistake(
     "outside the function, where that argument belongs.",
 )
 
+SAYS_IT_ALL = (MINUTES_FOR_HOURS, PERCENT, SIGN, COMPLEMENT, RECIPROCAL, SWAPPED, NO_RETURN)
+"""After these, an example would add nothing."""
+
 _NEAR = 0.02
 _OF_A_NUMBER: list[tuple[Mistake, Callable[[float], float]]] = [
     (MINUTES_FOR_HOURS, lambda x: x * 60),

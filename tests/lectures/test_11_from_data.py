@@ -1,5 +1,7 @@
 """The numbers that the prose quotes and no cell beside it prints."""
 
+import contextlib
+
 import numpy as np
 import pytest
 from pytest import approx
