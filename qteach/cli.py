@@ -110,6 +110,8 @@ def _bytes(size: str) -> int:
 
 
 def _warn(message: str) -> None:
+    """A name from a file may hold codes that a terminal would obey."""
+    message = "".join(c if c.isprintable() or c.isspace() else "?" for c in message)
     print(f"qteach: {message}", file=sys.stderr)
 
 

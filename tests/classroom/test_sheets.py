@@ -233,3 +233,11 @@ def test_a_namesake_with_another_id_gets_no_mark_and_two_namesakes_their_own(fil
     sheet = BRIGHTSPACE.replace("Ås,Zoë", "Wu,Li")
     students = [("1", "Li Wu", "202", 17), ("2", "Li Wu", "201", 6)]
     assert fill(blank(sheet), "brightspace", students)[0] == sheet.format(3, 8.5)
+
+
+def test_the_advice_about_names_that_differ_works_when_it_is_followed(fill):
+    sheet, marks = MOODLE["Japanese"]
+    students = [("7", "Another Spelling", "", 17), TWO[1]]
+    with pytest.raises(CourseError, match='add --id-column "ID"'):
+        fill(blank(sheet), "moodle", students)
+    assert fill(blank(sheet), "moodle", students, id="ID")[0] == sheet.format(*marks)

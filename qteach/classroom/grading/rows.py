@@ -50,7 +50,9 @@ class Rows:
         """A team's submission has a row for each member."""
         if teams := self._by_team(results):
             return Seating(teams, in_teams=True)
-        is_own = self.id_column is None and any(r.system == self.layout.system for r in results)
+        is_own = self.id_columns[:1] == self.layout.ids[:1] and any(
+            r.system == self.layout.system for r in results
+        )
         if is_own and self.layout.system in ("canvas", "moodle"):
             ids = {result.student: result.user_id or result.student for result in results}
             if self.layout.system == "moodle":  # "Participant 411", in any language.
