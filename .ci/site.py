@@ -11,7 +11,7 @@ ROOT = Path(__file__).resolve().parent.parent
 sys.path.insert(0, str(ROOT))
 
 from qteach.classroom.course import Course, CourseError  # noqa: E402
-from qteach.classroom.site.build import build_site  # noqa: E402
+from qteach.publishing.site.build import build_site  # noqa: E402
 from tests.browser.jupyter import browsing  # noqa: E402
 from tests.browser.site_checks import all_faults, pages_of  # noqa: E402
 

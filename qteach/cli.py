@@ -86,15 +86,19 @@ def release(
 ) -> None:
     """Remake assignments/ from solutions/."""
     from qteach.classroom.release import differences, release
+    from qteach.publishing.leaks import release_warnings
 
     if (assignment and not bundle) or (check and bundle):
         raise CourseError("--assignment goes with --bundle, and --bundle does not go with --check.")
     course = Course.find()
     if bundle:
-        from qteach.classroom.bundle import Bundle
+        from qteach.publishing.bundle import Bundle
 
         copy = Bundle(course, bundle, assignment or [])
-    outcomes = differences(course) if check else release(course, force=force, term=term)
+    if check:
+        outcomes = differences(course)
+    else:
+        outcomes = [*release(course, force=force, term=term), *release_warnings(course)]
     print(*outcomes, sep="\n")
     if bundle:
         print(copy.write())
@@ -306,7 +310,7 @@ def site(
     jobs: Annotated[int | None, typer.Option(min=1, help="By default, all cores.")] = None,
 ) -> None:
     """Build the website and the slides."""
-    from qteach.classroom.site.build import build_site
+    from qteach.publishing.site.build import build_site
 
     print(f"Open {build_site(Course.find(), output, jobs=jobs, report=_warn)}")
 

@@ -11,8 +11,7 @@ from pathlib import Path
 from qteach.classroom.course import Course, CourseError
 from qteach.classroom.generate import generate, is_untouched
 from qteach.classroom.grading.gradebook import open_book
-from qteach.classroom.leaks import giveaway
-from qteach.classroom.notebooks import notebook_bytes, parse_notebook, read_notebook, write_whole
+from qteach.classroom.notebooks import notebook_bytes, read_notebook, write_whole
 from qteach.classroom.term import set_term, term_of
 
 
@@ -46,17 +45,13 @@ def release(course: Course, *, force: bool = False, term: str | None = None) -> 
     course.require_solutions("Releasing")
     if term is not None:
         set_term(course, term)
-    outcomes, warnings = [], []
+    outcomes = []
     for file, data in released_files(course, record=True).items():
         outcomes.append(_update(course, file, data, force))
         write_whole(course.records / "release" / file, data)
-        if file.suffix == ".ipynb":
-            solution = read_notebook(course.solutions / file)
-            if slip := giveaway(solution, parse_notebook(data, str(file))):
-                warnings.append(Outcome(file, f"WARNING: in its solution, {slip}.", ok=False))
     if term is not None:
-        warnings += _graded_in_another_term(course, term)
-    return outcomes + warnings
+        outcomes += _graded_in_another_term(course, term)
+    return outcomes
 
 
 def _graded_in_another_term(course: Course, term: str) -> Iterator[Outcome]:

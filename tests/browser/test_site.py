@@ -10,7 +10,7 @@ import pytest
 from playwright.sync_api import expect
 
 from qteach.classroom.course import Course, CourseError
-from qteach.classroom.site.build import build_site
+from qteach.publishing.site.build import build_site
 from tests.browser import site_checks as checks
 from tests.browser.jupyter import CHROMIUM, browsing
 from tests.browser.site_course import ASSIGNMENT, LECTURE, SOLUTION, STEPS, tiny_course

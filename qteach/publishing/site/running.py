@@ -24,13 +24,14 @@ from nbformat import NotebookNode, v4
 
 from qteach.classroom.course import PACKAGE, QUIET, Course, CourseError, is_clutter
 from qteach.classroom.notebooks import read_notebook, write_whole
-from qteach.classroom.site.pictures import compressed
-from qteach.classroom.site.settings import Settings
+from qteach.publishing.site.pictures import compressed
+from qteach.publishing.site.settings import Settings
 
 Outputs = list[list[NotebookNode]]
 """Those of each code cell, in order."""
 
 _SECONDS_TO_START = 120
+_NOT_FOR_LECTURES = ("classroom", "publishing", "_course")
 _PLACEHOLDER = "application/x-qteach-frames"
 _FRAMES = "__import__('importlib').import_module('qteach.display.frames')"
 
@@ -92,7 +93,7 @@ def _surroundings(course: Course, settings: Settings) -> str:
     for folder in (PACKAGE, course.root / "lectures"):
         for path in sorted(folder.rglob("*")):
             parts = path.relative_to(folder).parts
-            unused = parts[0] in ("classroom", "_course") or any(map(is_clutter, parts))
+            unused = parts[0] in _NOT_FOR_LECTURES or any(map(is_clutter, parts))
             if path.is_file() and path.suffix != ".ipynb" and not unused:
                 digest.update(json.dumps(parts).encode() + path.read_bytes())
     digest.update(Path(__file__).read_bytes())

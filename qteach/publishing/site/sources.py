@@ -12,11 +12,11 @@ from nbformat import NotebookNode, v4
 
 from qteach.classroom.course import Course, is_clutter
 from qteach.classroom.notebooks import notebook_bytes, write_whole
-from qteach.classroom.site import pictures
-from qteach.classroom.site.files import refuse_secrets
-from qteach.classroom.site.settings import Settings
-from qteach.classroom.site.slides import deck_name, marker
 from qteach.data.text import decode
+from qteach.publishing.site import pictures
+from qteach.publishing.site.files import refuse_secrets
+from qteach.publishing.site.settings import Settings
+from qteach.publishing.site.slides import deck_name, marker
 
 LINES_PER_CELL = 10_000
 """Sphinx's warnings give a line. Divided by this, it is the position of a lecture's cell."""

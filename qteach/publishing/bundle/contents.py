@@ -14,11 +14,11 @@ from urllib.parse import unquote
 
 from nbformat import NotebookNode
 
-from qteach.classroom import leaks
-from qteach.classroom.bundle import scaffold
 from qteach.classroom.course import Course, CourseError, is_clutter
 from qteach.classroom.generate import generate
 from qteach.classroom.notebooks import forget_runs, grading, notebook_bytes, read_notebook
+from qteach.publishing import leaks
+from qteach.publishing.bundle import scaffold
 
 _LECTURE = re.compile(r"lectures/\d\d_\w+\.ipynb")
 _FOR_LECTURERS = re.compile(

@@ -13,10 +13,9 @@ import nbformat
 import pytest
 from nbformat import v4
 
-from qteach.classroom.bundle import Bundle
 from qteach.classroom.course import Course, CourseError
-from qteach.classroom.release import release
-from tests.classroom.commands import EXCAVATOR, edit, source_of
+from qteach.publishing.bundle import Bundle
+from tests.classroom.commands import EXCAVATOR, edit, qteach, source_of
 from tests.paths import ROOT, SOLUTIONS
 
 LECTURE = "lectures/04_excavator.ipynb"
@@ -191,8 +190,8 @@ def test_a_forgotten_marker_stops_the_bundle(small_course, cell, pattern, typed,
 
 def test_release_warns_of_a_forgotten_marker_too(small_course):
     edit(small_course / "solutions" / EXCAVATOR, queue_one="assert 1\n### END HIDDEN TESTS")
-    *_, warning = release(Course(small_course))
-    assert not warning.ok and "without its BEGIN" in warning.message
+    done = qteach("release", cwd=small_course)
+    assert done.returncode == 1 and "without its BEGIN" in done.stdout.splitlines()[-1]
 
 
 def test_an_answer_pasted_into_a_lecture_stops_the_bundle(small_course):

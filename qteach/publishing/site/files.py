@@ -3,10 +3,10 @@
 import shutil
 from pathlib import Path
 
-from qteach.classroom import leaks
 from qteach.classroom.course import Course, CourseError, is_clutter
 from qteach.classroom.generate import generate, is_untouched
 from qteach.classroom.notebooks import forget_runs, notebook_bytes, read_notebook, write_whole
+from qteach.publishing import leaks
 
 _PICTURES = (".png", ".jpg", ".jpeg", ".gif", ".svg", ".webp")
 

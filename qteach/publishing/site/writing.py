@@ -13,10 +13,10 @@ from sphinx.errors import SphinxError
 from sphinx.util.docutils import docutils_namespace, patch_docutils
 
 from qteach.classroom.course import Course, CourseError
-from qteach.classroom.site.extension import AsInJupyter, Finisher
-from qteach.classroom.site.running import cell_name
-from qteach.classroom.site.settings import Settings
-from qteach.classroom.site.sources import LINES_PER_CELL, write_sources
+from qteach.publishing.site.extension import AsInJupyter, Finisher
+from qteach.publishing.site.running import cell_name
+from qteach.publishing.site.settings import Settings
+from qteach.publishing.site.sources import LINES_PER_CELL, write_sources
 
 _SPHINX = {
     "extensions": ["myst_nb", "sphinx.ext.mathjax"],

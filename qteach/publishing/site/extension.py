@@ -18,9 +18,9 @@ from sphinx.util import logging
 
 from qteach.classroom.course import Course, CourseError
 from qteach.classroom.notebooks import write_whole
-from qteach.classroom.site.files import companions, publish
-from qteach.classroom.site.formulas import let_formulas_wrap
-from qteach.classroom.site.slides import deck, deck_name
+from qteach.publishing.site.files import companions, publish
+from qteach.publishing.site.formulas import let_formulas_wrap
+from qteach.publishing.site.slides import deck, deck_name
 
 _LOG = logging.getLogger(__name__)
 

@@ -7,6 +7,7 @@ from nbformat import NotebookNode
 
 from qteach.classroom.course import Course
 from qteach.classroom.notebooks import grading, is_test, read_notebook
+from qteach.classroom.release import Outcome
 
 _KINDS = "(SOLUTION|HIDDEN TESTS|MARK SCHEME)"
 _REGION = re.compile(rf"BEGIN {_KINDS}(.*?)#* *END \1", re.DOTALL)
@@ -15,6 +16,14 @@ _MARKER = re.compile(r"(?im)^[ #=]*((?:begin|end)[ _]*(?:solution|hidden|mark sc
 _NORMALLY_HIDDEN = re.compile(r"\b(check_function|check_number)\(|\*\*(Model answer|Rubric)")
 _CHECKED = re.compile(r"""\bcheck_(?:example\(|range\(\s*["'].*?["'],)\s*(\w+)\s*,""")
 _SHORTEST = 60  # A shorter answer may well be a line of a lecture too.
+
+
+def release_warnings(course: Course) -> Iterator[Outcome]:
+    """A warning for each notebook of the last release that seems to give something away."""
+    for path in course.solution_notebooks():
+        file = path.relative_to(course.solutions)
+        if slip := giveaway(read_notebook(path), read_notebook(course.records / "release" / file)):
+            yield Outcome(file, f"WARNING: in its solution, {slip}.", ok=False)
 
 
 def giveaway(solution: NotebookNode, released: NotebookNode) -> str | None:

@@ -6,9 +6,9 @@ import time
 import zipfile
 from pathlib import Path
 
-from qteach.classroom.bundle.contents import Contents, gather
 from qteach.classroom.course import Course, CourseError
 from qteach.classroom.notebooks import write_whole
+from qteach.publishing.bundle.contents import Contents, gather
 
 _SIGNATURE = b"The students' copy of a qteach course"
 

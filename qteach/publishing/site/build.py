@@ -8,8 +8,8 @@ from importlib.util import find_spec
 from pathlib import Path
 
 from qteach.classroom.course import PACKAGE, Course, CourseError
-from qteach.classroom.site.destination import check_destination, install
-from qteach.classroom.site.settings import Settings
+from qteach.publishing.site.destination import check_destination, install
+from qteach.publishing.site.settings import Settings
 
 _BORROWED = {
     "sphinx-mathjax-offline": {"static/mathjax/tex-svg-full.js": "mathjax"},
@@ -26,8 +26,8 @@ def build_site(
 ) -> Path:
     """Build the site in `output`, and return its front page. A failure changes nothing there."""
     _check_installed()
-    from qteach.classroom.site.running import run_lectures
-    from qteach.classroom.site.writing import write_site
+    from qteach.publishing.site.running import run_lectures
+    from qteach.publishing.site.writing import write_site
 
     settings = Settings.load(course)
     folder = (output or course.root / "site").expanduser().resolve()

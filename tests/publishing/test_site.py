@@ -12,12 +12,12 @@ from nbformat import v4
 
 from qteach.classroom.course import Course, CourseError
 from qteach.classroom.generate import generate
-from qteach.classroom.site import build, running
-from qteach.classroom.site.destination import check_destination, install
-from qteach.classroom.site.files import companions, publish
-from qteach.classroom.site.settings import Settings
-from qteach.classroom.site.sources import write_sources
 from qteach.display.frames import stops
+from qteach.publishing.site import build, running
+from qteach.publishing.site.destination import check_destination, install
+from qteach.publishing.site.files import companions, publish
+from qteach.publishing.site.settings import Settings
+from qteach.publishing.site.sources import write_sources
 from tests.browser.site_course import ASSIGNMENT, HIDDEN_TEST, LECTURE, tiny_course, write_notebook
 from tests.paths import ROOT
 

@@ -1,0 +1,1 @@
+"""What is handed out: the website, the slides and the students' copy, with no answer in them."""
