@@ -16,6 +16,7 @@ dependencies:
   - jupyter_server>=2.14
   - jupyterlab>=4.4
   - latex2mathml>=3.77
+  - lazy-loader>=0.4
   - markdown-it-py>=3.0
   - matplotlib>=3.10
   - mdit-py-plugins>=0.4

@@ -13,7 +13,9 @@ import nbformat
 import pytest
 from nbformat import v4
 
+from qteach import __version__
 from qteach.classroom.course import Course, CourseError
+from qteach.classroom.notebooks import write_whole
 from qteach.publishing.bundle import Bundle
 from tests.classroom.commands import EXCAVATOR, edit, qteach, source_of
 from tests.paths import ROOT, SOLUTIONS
@@ -127,6 +129,19 @@ def test_students_install_the_library_and_no_tools(from_a_used_course):
     theirs = tomllib.loads(from_a_used_course["pyproject.toml"].decode())["project"]
     assert theirs["dependencies"] == ours["dependencies"]
     assert list(theirs["optional-dependencies"]) == ["fast", "site"]  # start.py takes the first.
+
+
+def test_the_students_library_runs_from_its_folder_and_has_our_version(
+    from_a_used_course, tmp_path
+):
+    for name, data in from_a_used_course.items():
+        write_whole(tmp_path / name, data)
+    code = "import qteach as qt; print(qt.__version__, qt.MM1.__name__, qt.__file__, sep='\\n')"
+    said = subprocess.check_output([sys.executable, "-c", code], cwd=tmp_path, text=True)
+    version, model, file = said.splitlines()
+    project = tomllib.loads((tmp_path / "pyproject.toml").read_text("utf-8"))["project"]
+    assert version == project["version"] == __version__ and model == "MM1"
+    assert (tmp_path / "qteach/__init__.py").samefile(file)
 
 
 def test_only_chosen_assignments_go_in_and_no_link_is_dead(course):

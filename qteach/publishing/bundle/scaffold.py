@@ -5,6 +5,7 @@ import shlex
 import tomllib
 from urllib.parse import quote
 
+from qteach import __version__
 from qteach.classroom.course import PACKAGE, is_clutter
 from qteach.classroom.new import original
 
@@ -69,7 +70,7 @@ dev-mode-dirs = ["."]
 """
 # Not the lecturer's own file, which may hold a database's password.
 _SETTINGS = '"""qteach knows the course by this file. Students need no settings."""\n'
-_LIBRARY_KINDS = (".py", ".typed", ".html", ".css", ".js", ".svg")
+_LIBRARY_KINDS = (".py", ".pyi", ".typed", ".html", ".css", ".js", ".svg")
 
 
 def readme(notebooks: list[str], available: set[str]) -> bytes:
@@ -99,7 +100,8 @@ def program() -> dict[str, bytes]:
 def _project() -> str:
     """What it takes to install the library, without the tools for tests."""
     whole = tomllib.loads((original().root / "pyproject.toml").read_text("utf-8"))
-    project, kept = whole["project"], ("name", "version", "requires-python", "dependencies")
+    project = whole["project"] | {"version": __version__}
+    kept = ("name", "version", "requires-python", "dependencies")
     return _PROJECT.format(
         builder=json.dumps(whole["build-system"]["requires"]),
         fields="\n".join(f"{key} = {json.dumps(project[key], indent=4)}" for key in kept),
