@@ -4,7 +4,7 @@ import csv
 import io
 import re
 
-from qteach.data.table import Table
+from qteach.data.table import SavedTable
 
 Changes = dict[tuple[int, int], float | str]
 
@@ -24,7 +24,7 @@ def number_text(value: float, decimal_comma: bool = False) -> str:
     return text.replace(".", ",") if decimal_comma else text
 
 
-def filled(table: Table, changes: Changes) -> bytes:
+def filled(table: SavedTable, changes: Changes) -> bytes:
     """The file in its own format, with the cells at these (row, column) positions replaced."""
     if table.text is None:
         return _filled_workbook(table, changes)
@@ -51,7 +51,7 @@ def _with_cell(record: str, column: int, text: str, separator: str) -> str:
     return separator.join(cells) + record[len(body) :]
 
 
-def _filled_workbook(table: Table, changes: Changes) -> bytes:
+def _filled_workbook(table: SavedTable, changes: Changes) -> bytes:
     from openpyxl import load_workbook
 
     workbook, saved = load_workbook(io.BytesIO(table.path.read_bytes())), io.BytesIO()

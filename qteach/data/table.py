@@ -39,7 +39,7 @@ def key(text: str) -> str:
 
 
 @dataclass
-class Table:
+class SavedTable:
     """All rows of a file, titles and empty ones too, and which of them is the header."""
 
     path: Path
@@ -104,7 +104,7 @@ class Table:
         return found[","] > found["."] if found else self.separator == ";"
 
 
-def read_table(path: Path, headers: Sequence[str] = ()) -> Table:
+def read_table(path: Path, headers: Sequence[str] = ()) -> SavedTable:
     """The header is the first row with one of `headers`, or else the first that is full width."""
     tables, wanted = read_sheets(path), {key(header) for header in headers}
     for table in tables:
@@ -116,7 +116,7 @@ def read_table(path: Path, headers: Sequence[str] = ()) -> Table:
     return tables[0]
 
 
-def read_sheets(source: Path | IO[Any], *, spaces: bool = False) -> list[Table]:
+def read_sheets(source: Path | IO[Any], *, spaces: bool = False) -> list[SavedTable]:
     """Each sheet that is not empty, with its first full-width row as the header.
 
     With `spaces`, the columns of a text may also be set apart by spaces.
@@ -152,7 +152,7 @@ def _load(source: Path | IO[Any]) -> tuple[Path, bytes]:
     return path, content.encode() if isinstance(content, str) else content
 
 
-def _read_text(path: Path, data: bytes, spaces: bool) -> Table:
+def _read_text(path: Path, data: bytes, spaces: bool) -> SavedTable:
     encoding = "utf-8"
     if not data.isascii() or b"\0" in data:
         try:
@@ -168,7 +168,7 @@ def _read_text(path: Path, data: bytes, spaces: bool) -> Table:
     if spaces and not declared and (spacing := _spacing(start, separator)):
         data, separator = _tabbed(data.decode("utf-8-sig"), spacing).encode(), "\t"
     rows = _split(path, data[:1_000_000].decode(errors="ignore"), separator, _SAMPLE_ROWS)
-    return Table(path, rows, 0, data, encoding, separator)
+    return SavedTable(path, rows, 0, data, encoding, separator)
 
 
 def _regularity(text: str, separator: str) -> tuple[int, int]:
@@ -203,7 +203,7 @@ def _split(path: Path, text: str, separator: str, most: int | None = None) -> li
         raise TableError(f"{path} cannot be read as a table: {error}.") from None
 
 
-def _read_workbook(path: Path, data: bytes) -> list[Table]:
+def _read_workbook(path: Path, data: bytes) -> list[SavedTable]:
     from openpyxl import load_workbook
 
     try:
@@ -216,7 +216,9 @@ def _read_workbook(path: Path, data: bytes) -> list[Table]:
         for sheet in sheets:
             sheet.reset_dimensions()  # Not every program writes them truthfully.
         return [
-            Table(path, [list(map(_shown, row)) for row in sheet], sheet=i, sheet_name=sheet.title)
+            SavedTable(
+                path, [list(map(_shown, row)) for row in sheet], sheet=i, sheet_name=sheet.title
+            )
             for i, sheet in enumerate(sheets)
         ]
     except Exception as error:  # A damaged workbook fails in many types.

@@ -8,7 +8,7 @@ from qteach.classroom.course import CourseError
 from qteach.classroom.grading.names import as_moodle_folder, bare_id, may_be_one, name_key, squashed
 from qteach.classroom.grading.results import Result
 from qteach.classroom.grading.systems import Layout
-from qteach.data.table import Table, key
+from qteach.data.table import SavedTable, key
 
 _LASTING = ("canvas", "blackboard")  # Their downloads and their sheets have the same ids.
 _TYPED = "students are matched by the STUDENT_ID that they typed"
@@ -27,7 +27,7 @@ class Seating:
 class Rows:
     """The people in a sheet. `id_column` is the one that the lecturer named."""
 
-    table: Table
+    table: SavedTable
     layout: Layout
     id_column: int | None = None
 

@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass, field
 
-from qteach.data.table import Table, key
+from qteach.data.table import SavedTable, key
 
 SYSTEMS = ("canvas", "moodle", "blackboard", "brightspace")
 HEADERS = ("ID", "Identifier", "Username", "OrgDefinedId")
@@ -47,7 +47,7 @@ def number(text: str) -> float | None:
     return float(f"{re.sub(r'[^0-9]', '', found[1])}.{found[2] or 0}") if found else None
 
 
-def recognise(table: Table, system: str | None = None) -> Layout:
+def recognise(table: SavedTable, system: str | None = None) -> Layout:
     """The sheet's layout, which is empty if it is of no known system. `system` is tried first."""
     readers = {
         "canvas": _canvas,
@@ -66,11 +66,11 @@ def _in_header(text: str) -> float | None:
     return None if re.fullmatch(r"\d{1,3}[.,]\d{3}", text) else number(text)
 
 
-def _called(table: Table, *names: str) -> list[int]:
+def _called(table: SavedTable, *names: str) -> list[int]:
     return [position for name in names if (position := table.find(name)) is not None]
 
 
-def _canvas(table: Table, is_named: bool) -> Layout | None:
+def _canvas(table: SavedTable, is_named: bool) -> Layout | None:
     """Its headers are in English in every language."""
     names = _called(table, "Student", "LastName", "FirstName")
     if not (
@@ -89,7 +89,7 @@ def _canvas(table: Table, is_named: bool) -> Layout | None:
     return Layout("canvas", ids, names, [], grades, points_row)
 
 
-def _blackboard(table: Table, is_named: bool) -> Layout | None:
+def _blackboard(table: SavedTable, is_named: bool) -> Layout | None:
     """It starts with the last name, the first name and the username, in any language."""
     grades = {}
     for position, header in enumerate(table.header):
@@ -107,7 +107,7 @@ def _blackboard(table: Table, is_named: bool) -> Layout | None:
     return Layout("blackboard", list(dict.fromkeys(ids)), names, [], grades)
 
 
-def _brightspace(table: Table, is_named: bool) -> Layout | None:
+def _brightspace(table: SavedTable, is_named: bool) -> Layout | None:
     """Each row ends in #."""
     headers = dict(enumerate(map(key, table.header)))
     grades = {
@@ -128,7 +128,7 @@ def _brightspace(table: Table, is_named: bool) -> Layout | None:
     return Layout("brightspace", ids, names, [], grades)
 
 
-def _moodle(table: Table, is_named: bool) -> Layout | None:
+def _moodle(table: SavedTable, is_named: bool) -> Layout | None:
     """Its headers are translated, but their order is fixed.
 
     That is: participant, name and other ids unless marking is anonymous, status, team, grade, the
@@ -149,21 +149,21 @@ def _moodle(table: Table, is_named: bool) -> Layout | None:
     return Layout("moodle", list(dict.fromkeys(ids)), names, list(range(2, first)), grades)
 
 
-def _is_maximum(table: Table, position: int) -> bool:
+def _is_maximum(table: SavedTable, position: int) -> bool:
     before, after = (list(table.cells(position + step).values()) for step in (-1, 1))
     is_after_marks = all(number(cell) is not None for cell in before)
     is_before_words = after and all(number(cell) is None for cell in after)
     return bool(_constant(table, position) and is_after_marks and is_before_words)
 
 
-def _maximum(table: Table, grade: int) -> float | None:
+def _maximum(table: SavedTable, grade: int) -> float | None:
     named = _called(table, "Maximum Grade")
     if named or _is_maximum(table, grade + 1):
         return _constant(table, named[0] if named else grade + 1)
     return None
 
 
-def _constant(table: Table, position: int) -> float | None:
+def _constant(table: SavedTable, position: int) -> float | None:
     cells = table.cells(position)
     values = {number(cell) for cell in cells.values()}
     return values.pop() if len(values) == 1 and len(cells) >= len(table.cells(0)) else None

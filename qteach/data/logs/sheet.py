@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from qteach.data.logs.columns import likeness
 from qteach.data.logs.notes import LogError, Mask
-from qteach.data.table import Table, key, read_sheets
+from qteach.data.table import SavedTable, key, read_sheets
 
 _WIDEST = 96  # Bytes. No time is longer.
 _FULL_WIDTH = str.maketrans("０１２３４５６７８９", "0123456789")
@@ -116,7 +116,9 @@ def _from_frame(frame: Any) -> Sheet:
     return Sheet(list(map(str, frame.columns)), columns, frame.index.to_numpy(), no_rows, no_rows)
 
 
-def _with_header(tables: list[Table], named: Mapping[str, str], sheet: str | None) -> Table:
+def _with_header(
+    tables: list[SavedTable], named: Mapping[str, str], sheet: str | None
+) -> SavedTable:
     names = ", ".join(repr(table.sheet_name) for table in tables if table.sheet_name)
     if sheet is not None:
         tables = [table for table in tables if key(table.sheet_name) == key(str(sheet))]
@@ -136,11 +138,11 @@ def _with_header(tables: list[Table], named: Mapping[str, str], sheet: str | Non
     return table
 
 
-def _width(table: Table, row: int) -> int:
+def _width(table: SavedTable, row: int) -> int:
     return sum(bool(cell.strip()) for cell in table.opening[row])
 
 
-def _by_pandas(table: Table) -> list[Any] | None:
+def _by_pandas(table: SavedTable) -> list[Any] | None:
     """The header and the rows under it, quickly; None if the rows are too ragged for pandas.
 
     Making a million strings takes most of the time, so columns are first read as bytes of about
