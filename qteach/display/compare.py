@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from qteach.display.tables import Table
-from qteach.markov.arrays import TooManyStatesError
+from qteach.markov.arrays import NotConvergedError
 from qteach.models.base import Model, check_model
 from qteach.simulation.estimate import Estimate
 from qteach.simulation.run import simulate
@@ -39,7 +39,7 @@ def compare(
     notes = []
     try:
         chain = model.chain_measures()
-    except TooManyStatesError as error:
+    except NotConvergedError as error:
         chain = {}
         notes.append(str(error))
     with warnings.catch_warnings(action="ignore", category=ShortRunWarning):  # The table says it.

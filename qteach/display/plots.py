@@ -77,7 +77,7 @@ def _mg1(subject: MG1, ax: Any) -> None:
 def _discrete(subject: Discrete, ax: Any) -> None:
     low, high = subject.ppf([1e-4, 0.995])
     low = 0 if low < high / 3 else low
-    high = max(high + 1, 4) if subject.beyond else subject.last if subject.last < 30 else high
+    high = max(high + 1, 4) if subject.tail_mass else subject.last if subject.last < 30 else high
     if high - low <= _MOST_BARS:
         values = np.arange(low, high + 1)
         ax.bar(values, subject.pmf(values), color=BLUE)

@@ -11,7 +11,11 @@ Array = NDArray[np.float64]
 MAX_STATES = 10_000_000
 
 
-class TooManyStatesError(ValueError):
+class NotConvergedError(ValueError):
+    """A tail, an iteration or a truncation did not settle, so there is no number to give."""
+
+
+class TooManyStatesError(NotConvergedError):
     """A chain would be larger than the library is prepared to hold."""
 
 

@@ -14,18 +14,23 @@ from qteach.markov.distribution import Distribution
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Discrete(Distribution):
-    """P(N = n) is ``head[n]`` up to the last entry m, and P(N > m + k) = ``beyond`` · rᵏ.
+    """P(N = n) is ``head[n]`` up to the last entry m, and P(N > m + k) = ``tail_mass`` · rᵏ.
 
     The ratio r is held as its logarithm, which keeps all digits of both r and 1 − r.
 
-    >>> coin_flips = Discrete(np.array([0.5]), beyond=0.5, log_ratio=math.log(0.5))
+    >>> coin_flips = Discrete(np.array([0.5]), tail_mass=0.5, log_ratio=math.log(0.5))
     >>> coin_flips.mean(), round(coin_flips.pmf(3), 4)
     (1.0, 0.0625)
     """
 
     head: Array
-    beyond: float = 0.0
+    tail_mass: float = 0.0
     log_ratio: float = -math.inf
+
+    @property
+    def beyond(self) -> float:
+        """Another name for `tail_mass`."""
+        return self.tail_mass
 
     @property
     def last(self) -> int:
@@ -40,22 +45,22 @@ class Discrete(Distribution):
     @property
     def extent(self) -> int:
         """How many values, from 0 on, hold all but a negligible part of the probability."""
-        return len(self.head) + 2 + int(-45 / self.log_ratio) if self.beyond else len(self.head)
+        return len(self.head) + 2 + int(-45 / self.log_ratio) if self.tail_mass else len(self.head)
 
     def plus_one(self) -> "Discrete":
         """The law of N + 1."""
-        return Discrete(np.concatenate(([0.0], self.head)), self.beyond, self.log_ratio)
+        return Discrete(np.concatenate(([0.0], self.head)), self.tail_mass, self.log_ratio)
 
     def from_level(self, level: int) -> "Discrete":
         """P(N − level = n), which adds up to P(N ≥ level). `level` must be in the table."""
-        return Discrete(self.head[level:], self.beyond, self.log_ratio)
+        return Discrete(self.head[level:], self.tail_mass, self.log_ratio)
 
     def first(self, size: int) -> Array:
         """P(N = n) for n below `size`."""
         if size <= len(self.head):
             return self.head[:size]
         decay = np.exp(self._log_decay(np.arange(self.last, size - 1.0)))
-        return np.concatenate((self.head, self.beyond * self.stop * decay))
+        return np.concatenate((self.head, self.tail_mass * self.stop * decay))
 
     def plus_table(self, table: Array, also: Array | None = None) -> "Discrete":
         """The law of N plus an independent count with this `table`; `also` is added to it."""
@@ -63,8 +68,8 @@ class Discrete(Distribution):
         size = max(len(self.head) + len(table), len(also))
         head = np.convolve(self.first(size), table)[:size]
         head[: len(also)] += also
-        beyond = float(self.sf(size - 1 - np.arange(len(table))) @ table)
-        return Discrete(head, beyond, self.log_ratio)
+        tail_mass = float(self.sf(size - 1 - np.arange(len(table))) @ table)
+        return Discrete(head, tail_mass, self.log_ratio)
 
     @cached_property
     def _at_most(self) -> Array:
@@ -73,7 +78,7 @@ class Discrete(Distribution):
     @cached_property
     def _above(self) -> Array:
         # Summed from the far end, so that small tail probabilities are not lost in rounding.
-        return np.concatenate(([self.beyond], self.head[:0:-1])).cumsum()[::-1]
+        return np.concatenate(([self.tail_mass], self.head[:0:-1])).cumsum()[::-1]
 
     def _log_decay(self, n: Array) -> Array:
         """log r^(n − m) in the tail, and 0 inside the table."""
@@ -87,43 +92,40 @@ class Discrete(Distribution):
         """P(N = n)."""
 
         def mass(n: Array) -> Array:
-            tail = self.beyond * self.stop * np.exp(self._log_decay(n - 1))
+            tail = self.tail_mass * self.stop * np.exp(self._log_decay(n - 1))
             possible = (n >= 0) & (n == np.floor(n))
             return np.where(possible, np.where(n > self.last, tail, self.head[self._index(n)]), 0)
 
         return elementwise(mass, "n", n)
 
     def _cdf(self, x: Array) -> Array:
-        total = self._at_most[self._index(x)] - self.beyond * np.expm1(self._log_decay(x))
+        total = self._at_most[self._index(x)] - self.tail_mass * np.expm1(self._log_decay(x))
         return np.where(x < 0, 0.0, np.where(self._sf(x) == 0, 1.0, total))
 
     def _sf(self, x: Array) -> Array:
         return np.where(x < 0, 1.0, self._above[self._index(x)] * np.exp(self._log_decay(x)))
 
     def _ppf(self, q: Array) -> Array:
-        top = math.inf if self.beyond else float(self.last)
-        return np.array([top if level == 1 else self._quantile(level) for level in q.tolist()])
-
-    def _quantile(self, level: float) -> float:
-        def reached(n: int) -> bool:
+        def reached(n: Array) -> Any:
             # Each side is accurate where it is small. The slack lets ppf(cdf(n)) return n.
-            if level < 0.5:
-                return bool(self._cdf(np.array(float(n))) >= level * (1 - 1e-14))
-            return self.above(n) <= (1 - level) * (1 + 1e-14) + 4e-16
+            from_below = self._cdf(n) >= q * (1 - 1e-14)
+            return np.where(q < 0.5, from_below, self._sf(n) <= (1 - q) * (1 + 1e-14) + 4e-16)
 
-        low, high = -1, self.last + 1
-        while not reached(high):
-            low, high = high, 2 * high
-        while high - low > 1:
-            middle = (low + high) // 2
-            low, high = (low, middle) if reached(middle) else (middle, high)
-        return float(high)
+        low, high = np.full(len(q), -1.0), np.full(len(q), float(self.extent))
+        for _ in range(self.extent.bit_length() + 1):  # Bisection, for all levels at once.
+            middle = (low + high + 1) // 2
+            enough = reached(middle)
+            low, high = np.where(enough, low, middle), np.where(enough, middle, high)
+        return np.where(q == 1, math.inf if self.tail_mass else self.last, high)
+
+    def _draw(self, rng: np.random.Generator, size: Any) -> Any:
+        return np.asarray(super()._draw(rng, size)).astype(int)[()]
 
     def above(self, n: int) -> float:
         """`sf` of one whole number n ≥ 0, without the cost of handling arrays."""
         if n < self.last:
             return float(self._above[n])
-        return self.beyond * (math.exp((n - self.last) * self.log_ratio) if n > self.last else 1)
+        return self.tail_mass * (math.exp((n - self.last) * self.log_ratio) if n > self.last else 1)
 
     def mean_excess(self, level: int) -> float:
         """E[max(N − level, 0)]."""
@@ -138,9 +140,13 @@ class Discrete(Distribution):
         mean = self.mean()
         table = self.head @ (np.arange(len(self.head)) - mean) ** 2
         tail = (self.last + 1 / self.stop - mean) ** 2 + math.exp(self.log_ratio) / self.stop**2
-        return float(table + self.beyond * tail)
+        return float(table + self.tail_mass * tail)
 
 
 def log_fraction(part: float, rest: float) -> float:
     """log(part / (part + rest)), with full precision whichever of the two is tiny."""
-    return -math.log1p(rest / part) if part > 0 else -math.inf
+    if part <= 0:
+        return -math.inf
+    if part < 1e-300 * rest:  # Their ratio would overflow.
+        return math.log(part) - math.log(rest)
+    return -math.log1p(rest / part)

@@ -4,6 +4,7 @@ import math
 from abc import ABC, abstractmethod
 from typing import Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from qteach.markov.arrays import Array, clip, elementwise
@@ -32,6 +33,21 @@ class Distribution(ABC):
     def std(self) -> float:
         """The standard deviation."""
         return math.sqrt(self.var())
+
+    def median(self) -> float:
+        """The smallest x with P(X ≤ x) ≥ 1/2."""
+        return float(self.ppf(0.5))
+
+    def support(self) -> tuple[float, float]:
+        """Bounds on the values."""
+        return self.ppf(0), self.ppf(1)
+
+    def rvs(self, size: int | tuple[int, ...] | None = None, random_state: Any = None) -> Any:
+        """Random draws: one, or an array of this `size`. `random_state` is a seed or generator."""
+        return self._draw(np.random.default_rng(random_state), size)
+
+    def _draw(self, rng: np.random.Generator, size: Any) -> Any:
+        return self.ppf(rng.random(size))
 
     def cdf(self, x: ArrayLike) -> Any:
         """P(X ≤ x)."""

@@ -71,25 +71,28 @@ class ErlangMixture(Duration):
     def _cdf(self, x: Array) -> Array:
         ticks = self._ticks(x)
         done = self._mix(scipy.special.gammainc, ticks) + self.phases.head[0]
-        if self.phases.beyond:
+        if self.phases.tail_mass:
             through_table = scipy.special.gammainc(self.phases.last, ticks)
-            done += self.phases.beyond * (through_table - self._in_tail(ticks))
+            done += self.phases.tail_mass * (through_table - self._in_tail(ticks))
         return np.where(x < 0, 0.0, np.where(x == math.inf, 1.0, done))
 
     def _sf(self, x: Array) -> Array:
         ticks = self._ticks(x)
         busy = self._mix(scipy.special.gammaincc, ticks)
-        if self.phases.beyond:
+        if self.phases.tail_mass:
             in_table = scipy.special.gammaincc(self.phases.last, ticks)
-            busy += self.phases.beyond * (in_table + self._in_tail(ticks))
+            busy += self.phases.tail_mass * (in_table + self._in_tail(ticks))
         return np.where(x < 0, 1.0, busy)
 
     def _pdf(self, t: Array) -> Array:
         ticks = self._ticks(t)
         ending = self._mix(lambda k, ticks: poisson_pmf(k - 1, ticks), ticks)
-        if self.phases.beyond:
-            ending += self.phases.beyond * self.phases.stop * self._in_tail(ticks)
+        if self.phases.tail_mass:
+            ending += self.phases.tail_mass * self.phases.stop * self._in_tail(ticks)
         return np.where(t < 0, 0.0, self.rate * ending)
+
+    def _draw(self, rng: np.random.Generator, size: Any) -> Any:
+        return rng.gamma(self.phases.rvs(size, rng)) / self.rate
 
     def _ticks(self, t: Array) -> Array:
         """The mean number of phases that end within t."""
@@ -128,16 +131,18 @@ class ErlangMixture(Duration):
         """
         phases, mean = self.phases, self.phases.mean() or 1.0
         happens = phases.sf(np.arange(len(phases.head))) / mean
-        later = phases.beyond * math.exp(phases.log_ratio) / phases.stop / mean
+        later = phases.tail_mass * math.exp(phases.log_ratio) / phases.stop / mean
         rest = ErlangMixture(Discrete(happens, later, phases.log_ratio).plus_one(), self.rate)
         return self.mean() * float(rest.sf(t))
 
-    def transform(self, s: float) -> float:
+    def laplace_transform(self, s: float) -> float:
         """E[exp(−s T)]: the chance that T ends before an exponential clock with rate s rings."""
         phases = self.phases
         powers = np.exp(np.arange(len(phases.head)) * log_fraction(self.rate, s))
-        tail = phases.beyond * powers[-1] * phases.stop / (phases.stop + s / self.rate)
+        tail = phases.tail_mass * powers[-1] * phases.stop / (phases.stop + s / self.rate)
         return float(phases.head @ powers + tail)
+
+    transform = laplace_transform
 
     def plus_exponential(self, rate: float) -> "ErlangMixture":
         """This time plus an independent exponential one. `phases` must have no tail.
@@ -168,7 +173,7 @@ def poisson_pmf(count: Any, mean: Any) -> Array:
     )
 
 
-def poisson_table(mean: float, beyond: int = 0) -> Array:
-    """The Poisson probabilities of 0, 1, 2, …, past `beyond` and until they are negligible."""
-    table = poisson_pmf(np.arange(int(max(mean + 12 * math.sqrt(mean), beyond)) + 25), mean)
+def poisson_table(mean: float, at_least: int = 0) -> Array:
+    """The Poisson probabilities of 0, 1, 2, …, past `at_least` and until they are negligible."""
+    table = poisson_pmf(np.arange(int(max(mean + 12 * math.sqrt(mean), at_least)) + 25), mean)
     return np.asarray(table / table.sum())

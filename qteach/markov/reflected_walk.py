@@ -15,7 +15,7 @@ from scipy.sparse.linalg import splu
 
 from qteach.markov.arrays import Array, check_states
 from qteach.markov.discrete import Discrete
-from qteach.markov.stationary import solve_dense
+from qteach.markov.stationary import gth_solve
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,7 +87,7 @@ class ReflectedWalk:
         down, _ = self._ladders
         drops = np.add.outer(np.arange(self._lows.shape[1]), np.arange(self.edge, 0, -1))
         landing = np.append(down, 0)[np.minimum(drops, self.edge + 1)]
-        return self._with_tail(solve_dense(self.rows[:-1, : self.edge] + self._lows @ landing))
+        return self._with_tail(gth_solve(self.rows[:-1, : self.edge] + self._lows @ landing))
 
     def by_embedding(self) -> Discrete:
         """The same, with the return probabilities as the limit of the paper's recursion (A.1)."""
@@ -98,9 +98,7 @@ class ReflectedWalk:
             staying = sparse.csc_array(sparse.eye_array(size) - outside[:, n:])
             returns = splu(staying).solve(outside[:, :n].toarray())[:entries]
             if (self.rows[:-1, n:] @ (1 - returns.sum(axis=1))).max() < 1e-11:
-                return self._with_tail(
-                    solve_dense(self.rows[:-1, :n] + self.rows[:-1, n:] @ returns)
-                )
+                return self._with_tail(gth_solve(self.rows[:-1, :n] + self.rows[:-1, n:] @ returns))
             size *= 2
 
     def roots(self) -> np.typing.NDArray[np.complex128]:
@@ -144,10 +142,10 @@ class ReflectedWalk:
             if negligible or (np.abs(last[1:] - geometric) <= 1e-11 * np.abs(geometric)).all():
                 break
             size *= 2
-        beyond = 0.0 if negligible else high[-1] / math.expm1(-log_ratio)
-        total = first.sum() + high.sum() + beyond
+        tail_mass = 0.0 if negligible else high[-1] / math.expm1(-log_ratio)
+        total = first.sum() + high.sum() + tail_mass
         head = np.append(first, high) / total
-        return Discrete(head, beyond / total, log_ratio) if beyond else Discrete(head)
+        return Discrete(head, tail_mass / total, log_ratio) if tail_mass else Discrete(head)
 
 
 def _fed_back(source: Array, weights: Array, scale: float = 1) -> Array:

@@ -30,12 +30,12 @@ def solve_stationary(generator: scipy.sparse.sparray) -> Array:
     return p
 
 
-def solve_dense(transitions: Array) -> Array:
+def gth_solve(transitions: Array) -> Array:
     """The probability vector p with p P = p, by the method of Grassmann, Taksar and Heyman.
 
     It removes one state after another and never subtracts, so tiny probabilities stay accurate.
 
-    >>> solve_dense(np.array([[0.9, 0.1], [0.3, 0.7]])).round(3).tolist()
+    >>> gth_solve(np.array([[0.9, 0.1], [0.3, 0.7]])).round(3).tolist()
     [0.75, 0.25]
     """
     moves, lowest = transitions.copy(), 0

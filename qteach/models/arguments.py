@@ -62,24 +62,6 @@ def state_count(name: str, value: object, least: int = 1) -> int:
     return count
 
 
-def time_law(name: str, value: Any) -> Any:
-    """A fixed time, or a frozen scipy distribution of times."""
-    if not hasattr(value, "rvs"):
-        allowed = "a fixed time above 0 or a frozen scipy distribution"
-        return number(name, value, allowed, lambda x: x > 0)
-    if callable(value) and hasattr(value, "freeze") and not hasattr(value, "xk"):
-        raise TypeError(
-            f"{name} must be a frozen distribution, with its parameters filled in: "
-            f"write {value.name}(...), not {value.name}."
-        )
-    lowest, mean = float(value.support()[0]), float(value.mean())
-    if lowest < 0:
-        raise ValueError(f"{name} must be a time that is never negative; it can be {lowest:g}.")
-    if not 0 < mean < math.inf:
-        raise ValueError(f"{name} must have a finite mean above 0, not {mean:g}.")
-    return value
-
-
 def rate_or_function(name: str, rate: Any) -> Any:
     """A rate, or a function that gives it."""
     return rate if callable(rate) else positive(name, rate)

@@ -53,7 +53,7 @@ class CountingModel(NumberBased):
     def throughput(self) -> float:
         """Σ λₙ pₙ: the rate at which jobs get in, and so the rate at which they leave."""
         birth = self._chain.birth
-        return float(self.number.head @ birth + self.number.beyond * birth[-1])
+        return float(self.number.head @ birth + self.number.tail_mass * birth[-1])
 
     def transient(self, times: ArrayLike, start: int = 0) -> Array:
         """P(n jobs at time t), from `start` jobs at time 0: a row for each t, a column for each n.

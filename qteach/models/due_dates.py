@@ -46,7 +46,7 @@ def delivery(model: Any, lead_time: float, *, exponential: bool = False) -> Deli
     due, sojourn = positive("lead_time", lead_time), model.sojourn
     if exponential:
         # P(D ≥ T) = E[exp(−T/d)], and a due date that is still ahead is d ahead on average.
-        on_time = sojourn.transform(1 / due)
+        on_time = sojourn.laplace_transform(1 / due)
         earliness = on_time * due
         tardiness = max(sojourn.mean() - due + earliness, 0.0)
     else:

@@ -8,11 +8,12 @@ import numpy as np
 from scipy import special
 
 from qteach.markov.arrays import Array, TooManyStatesError
-from qteach.models.arguments import non_negative, positive, time_law
+from qteach.models.arguments import non_negative, positive
 from qteach.models.base import Model, is_below
 from qteach.models.mm1 import MM1
 from qteach.models.queue import BirthDeathQueue
 from qteach.models.systems import Station
+from qteach.models.time_laws import time_law
 
 _MOST_STATES = 8192  # Every state reaches every higher one, so the work grows as the square.
 

@@ -61,7 +61,7 @@ class BirthDeathQueue(CountingModel):
         found = number.head * share
         if self.most_jobs is not None:
             return Discrete(found[:-1])
-        return Discrete(found, number.beyond * share[-1], number.log_ratio)
+        return Discrete(found, number.tail_mass * share[-1], number.log_ratio)
 
     @cached_property
     def wait(self) -> ErlangMixture:
@@ -69,7 +69,7 @@ class BirthDeathQueue(CountingModel):
         servers, rate = self._service
         found = self.number_on_arrival
         departures = np.append(found.head[:servers].sum(), found.head[servers:])
-        return ErlangMixture(Discrete(departures, found.beyond, found.log_ratio), servers * rate)
+        return ErlangMixture(Discrete(departures, found.tail_mass, found.log_ratio), servers * rate)
 
     @cached_property
     def sojourn(self) -> ErlangMixture:

@@ -96,16 +96,16 @@ class TwoSpeed(NumberBased):
         fast[lower + 1 :] = on + np.logaddexp.accumulate(steps * on)
         largest = max(slow.max(), fast.max())
         slow, fast = np.exp(slow - largest), np.exp(fast - largest)
-        beyond = fast[-1] * lam / (mu_fast - lam)
-        total = slow.sum() + fast.sum() + beyond
-        return slow / total, fast / total, float(beyond / total)
+        tail_mass = fast[-1] * lam / (mu_fast - lam)
+        total = slow.sum() + fast.sum() + tail_mass
+        return slow / total, fast / total, float(tail_mass / total)
 
     @cached_property
     def number(self) -> Discrete:
         """The distribution of the number of jobs in the system."""
-        slow, fast, beyond = self._by_speed
+        slow, fast, tail_mass = self._by_speed
         log_ratio = log_fraction(self.arrival_rate, self.fast_rate - self.arrival_rate)
-        return Discrete(slow + fast, beyond, log_ratio)
+        return Discrete(slow + fast, tail_mass, log_ratio)
 
     def speed_shares(self, states: int) -> tuple[Array, Array]:
         """P(n jobs and slow) and P(n jobs and fast), for the first `states` values of n."""
@@ -138,8 +138,8 @@ class TwoSpeed(NumberBased):
     @property
     def prob_fast(self) -> float:
         """The share of time at the fast speed."""
-        _, fast, beyond = self._by_speed
-        return float(fast.sum() + beyond)
+        _, fast, tail_mass = self._by_speed
+        return float(fast.sum() + tail_mass)
 
     @property
     def switch_rate(self) -> float:

@@ -39,12 +39,12 @@ class Switching(NamedTuple):
         return sparse.csr_array(moves - sparse.diags_array(moves.sum(axis=1)))
 
     def follow_one_job(
-        self, slow: Array, fast: Array, beyond: float, until_place: int
+        self, slow: Array, fast: Array, tail_mass: float, until_place: int
     ) -> ErlangMixture:
         """The time from a job's arrival until it has moved up to `until_place`; 1 is the machine.
 
-        The job finds the shop as in `slow`, `fast` and `beyond`. Its state is (its place, the jobs
-        behind it, the speed). Two things keep that chain finite:
+        The job finds the shop as in `slow`, `fast` and `tail_mass`. Its state is (its place, the
+        jobs behind it, the speed). Two things keep that chain finite:
 
         - Once `upper` jobs are behind, the machine is fast until this job leaves: stop counting.
         - All places past upper + 1 are one state. The machine is fast there, the number of places
@@ -73,7 +73,7 @@ class Switching(NamedTuple):
         takes = np.arange(until_place + 1, far + 1)  # Who finds n jobs takes place n + 1.
         for speed, found in enumerate((slow, fast)):
             np.add.at(start, state(takes, 0, speed), found[until_place:])
-        start[state(far, 0, 1)] += beyond
+        start[state(far, 0, 1)] += tail_mass
         return time_to_exit(start, moves, np.where(last, rate, 0.0))
 
 

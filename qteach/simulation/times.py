@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from qteach.markov.arrays import Array
-from qteach.models.arguments import time_law
+from qteach.models.time_laws import time_law
 
 
 @dataclass(frozen=True)

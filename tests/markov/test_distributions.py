@@ -20,7 +20,7 @@ def geometric(table, r=0.8):
 
 def from_one(table, r=0.8):
     law = geometric(table, r)
-    return Discrete(np.append(0, law.head), law.beyond, law.log_ratio)
+    return Discrete(np.append(0, law.head), law.tail_mass, law.log_ratio)
 
 
 @pytest.mark.parametrize(
@@ -41,6 +41,11 @@ def test_a_distribution_behaves_like_scipys(ours, theirs, density):
         assert type(getattr(ours, method)(2)) is float
     assert ours.ppf(LEVELS) == approx(theirs.ppf(LEVELS), rel=1e-7)
     assert (ours.mean(), ours.var()) == approx((theirs.mean(), theirs.var()))
+    assert ours.median() == approx(theirs.median())
+    draws = ours.rvs(size=(2, 2000), random_state=1)
+    assert (draws.shape, draws.dtype) == ((2, 2000), theirs.rvs(size=1).dtype)
+    assert np.mean(draws <= theirs.ppf(0.7)) == approx(theirs.cdf(theirs.ppf(0.7)), abs=0.025)
+    assert ours.rvs(random_state=2) == ours.rvs(random_state=np.random.default_rng(2)) >= 0
     assert (ours.cdf(np.inf), ours.sf(np.inf), getattr(ours, density)(np.inf)) == (1, 0, 0)
 
 

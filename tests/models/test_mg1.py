@@ -1,5 +1,7 @@
 import math
 
+import numpy as np
+import pandas as pd
 import pytest
 from pytest import approx
 from scipy import stats
@@ -38,9 +40,57 @@ def test_an_infinite_variance_gives_an_infinite_wait_and_no_chain():
         model.chain_measures()
 
 
-def test_a_service_time_that_can_be_negative_is_refused():
-    with pytest.raises(ValueError, match="service must be a time that is never negative"):
-        qt.MG1(arrival_rate=0.1, service=stats.norm(5, 1))
+def test_a_normal_service_time_is_refused_with_advice_that_works():
+    with pytest.raises(ValueError, match="service must be a time that is never negative") as caught:
+        qt.MG1(arrival_rate=0.1, service=stats.norm(5, 4))
+    cut = eval(str(caught.value).split("with ")[1].split(", which")[0])
+    # μ + σ φ(1.25) / Φ(1.25)
+    assert qt.MG1(arrival_rate=0.1, service=cut).mean_service == approx(5 + 4 * 0.182649 / 0.89435)
+
+
+@pytest.mark.parametrize("kind", [list, tuple, np.array, pd.Series, pd.DataFrame])
+def test_measured_times_are_a_service_distribution(kind):
+    model = qt.MG1(arrival_rate=0.25, service=kind([1, 4, 0, 3]))
+    assert model.mean_wait == approx(0.25 * (1 + 16 + 9) / 4 / (2 * (1 - 0.5)))
+    assert model == qt.MG1(arrival_rate=0.25, service=[0, 1, 3, 4])
+    assert set(model.service.rvs(99, random_state=1)) == {0, 1, 3, 4}
+
+
+@pytest.mark.parametrize(
+    ("service", "message"),
+    [
+        ([1, math.nan], r"service\[1\] .*blanks.* not nan"),
+        (pd.Series([1, None], dtype="Int64"), r"service\[1\] .*blanks"),
+        ([1, -2], r"service\[1\] .* not -2"),
+        ([1, "2"], r"service\[1\] .* not '2'"),
+        ([], "one column"),
+        ([[1, 2], [3, 4]], "one column"),
+        ([0, 0], "mean above 0"),
+        (pd.Series(pd.to_timedelta(["1min", "2min"])), "divide them by"),
+        (stats.expon, r"write expon\(...\)"),
+        (stats.gamma, r"write gamma\(...\)"),
+    ],
+)
+def test_unusable_times_are_named(service, message):
+    with pytest.raises((TypeError, ValueError), match=message):
+        qt.MG1(arrival_rate=0.1, service=service)
+
+
+def test_a_histogram_is_a_service_distribution():
+    histogram = stats.rv_histogram(([1, 3], [0, 1, 2]))
+    second_moment = 0.25 * 1 / 3 + 0.75 * 7 / 3
+    assert qt.MG1(arrival_rate=0.4, service=histogram).mean_wait == approx(0.4 * second_moment)
+
+
+@pytest.mark.skipif(not hasattr(stats, "Uniform"), reason="SciPy has these from 1.15 on.")
+def test_scipys_newer_distributions_are_service_distributions():
+    model = qt.MG1(arrival_rate=1, service=stats.Uniform(a=0, b=1))
+    assert model.mean_wait == approx(1 / 3)
+    assert model.mean_wait in qt.simulate(model, 20_000, seed=1, confidence=0.999).mean_wait
+    with pytest.raises(ValueError, match=r"stats.truncate\(..., lb=0\)"):
+        qt.MG1(arrival_rate=0.1, service=stats.Normal(mu=5, sigma=1))
+    cut = stats.truncate(stats.Normal(mu=5, sigma=4), lb=0)
+    assert qt.MG1(arrival_rate=0.1, service=cut).mean_service == approx(5 + 4 * 0.182649 / 0.89435)
 
 
 def test_what_is_not_known_exactly_is_absent():

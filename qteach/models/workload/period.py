@@ -35,7 +35,7 @@ class Period:
         """The distribution of what could be done with endless work, if that ignores the load."""
         if self.shop.period_capacity is not None or not self.shop.has_one_speed:
             return self.shop.period_capacity
-        return poisson_table(self.speeds[1], beyond=self.shop.limit)
+        return poisson_table(self.speeds[1], at_least=self.shop.limit)
 
     def _jobs_in(self, orders: Array) -> Array:
         """From a distribution of the number of orders, along the last axis, to that of jobs."""
