@@ -31,10 +31,8 @@ class Estimate:
     @classmethod
     def from_samples(cls, samples: ArrayLike, confidence: float = 0.95) -> "Estimate":
         """NaN, from a replication with no job to time, is left out. One value bounds nothing."""
-        level, values = (
-            probability("confidence", confidence),
-            as_numbers("samples", samples).ravel(),
-        )
+        level = probability("confidence", confidence)
+        values = as_numbers("samples", samples).ravel()
         known = values[~np.isnan(values)]
         if len(known) < 2:
             return cls(float(known[0]) if len(known) else math.nan, -math.inf, math.inf, values)

@@ -67,10 +67,8 @@ class ReleaseTally(Tally):
             "mean_wip": ratio(self.in_facility, releases),
         }
         # A count per period says nothing of the moments within it.
-        arrivals_timed, work_timed = (
-            self.shop.period_arrivals is None,
-            self.shop.period_capacity is None,
-        )
+        arrivals_timed = self.shop.period_arrivals is None
+        work_timed = self.shop.period_capacity is None
         if arrivals_timed:
             measures["mean_admission_time"] = admission_time
         if work_timed:
@@ -86,9 +84,11 @@ class ReleasePlan(OpenPlan):
     station: PeriodicRelease
 
     @property
-    def pace(self) -> float:
+    def arrival_rate(self) -> float:
         sizes = self._jobs_per_arrival
-        return super().pace * (1.0 if sizes is None else float(sizes @ np.arange(len(sizes))))
+        return super().arrival_rate * (
+            1.0 if sizes is None else float(sizes @ np.arange(len(sizes)))
+        )
 
     @property
     def _jobs_per_arrival(self) -> Array | None:

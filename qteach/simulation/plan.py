@@ -20,7 +20,7 @@ class Plan(ABC):
 
     @property
     @abstractmethod
-    def pace(self) -> float:
+    def arrival_rate(self) -> float:
         """Roughly how many jobs arrive per unit of time."""
 
     @abstractmethod

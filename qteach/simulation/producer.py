@@ -51,11 +51,10 @@ class Descent:
         return np.interp(self.time_from(deficit) - time, self.time, self.deficit)
 
 
-def _look_up(x: float, known: list[float], wanted: list[float]) -> float:
+def _interpolate(x: float, known: list[float], wanted: list[float]) -> float:
     i = bisect_left(known, x, 1)
-    return wanted[i - 1] + (wanted[i] - wanted[i - 1]) * (x - known[i - 1]) / (
-        known[i] - known[i - 1]
-    )
+    rise, run = wanted[i] - wanted[i - 1], known[i] - known[i - 1]
+    return wanted[i - 1] + rise * (x - known[i - 1]) / run
 
 
 def order_by_order(deficit: float, clocks: Array, sizes: Array, descent: Descent) -> Array:
@@ -68,8 +67,8 @@ def order_by_order(deficit: float, clocks: Array, sizes: Array, descent: Descent
     for clock, size in zip(clocks.tolist(), sizes.tolist(), strict=True):
         if deficit > deficits[-1]:
             break
-        due = _look_up(deficit, deficits, orders) - clock
-        found.append(_look_up(due, orders, deficits) if due > 0 else due)
+        due = _interpolate(deficit, deficits, orders) - clock
+        found.append(_interpolate(due, orders, deficits) if due > 0 else due)
         deficit = max(found[-1], 0) + size
     return np.array(found)
 
@@ -173,7 +172,7 @@ class ProducerPlan(Plan):
     deficit: float
 
     @property
-    def pace(self) -> float:
+    def arrival_rate(self) -> float:
         rates = self.plant.rates
         return min(rates.idle_arrival, rates.production(np.array([rates.size]))[0] / rates.size)
 

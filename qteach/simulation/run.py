@@ -12,11 +12,11 @@ from qteach.markov.arrays import Array
 from qteach.models.arguments import non_negative, positive, probability, whole
 from qteach.models.base import Model, html_table
 from qteach.models.counting import check_times
+from qteach.simulation.dispatch import plan_for
 from qteach.simulation.engine import engine_for
 from qteach.simulation.estimate import Estimate
 from qteach.simulation.jobs import Tally
 from qteach.simulation.plan import Plan
-from qteach.simulation.plans import plan_for
 from qteach.simulation.producer import ProducerPlan
 from qteach.simulation.progress import progress
 from qteach.simulation.settling import ShortRunWarning, too_short
@@ -75,8 +75,9 @@ class Run:
 
     def describe(self) -> str:
         """How the run was made."""
+        noun = "replications" if self.replications > 1 else "replication"
         return (
-            f"{self.replications} replication{'s' * (self.replications > 1)}, measured from time "
+            f"{self.replications} {noun}, measured from time "
             f"{self.warmup:,.6g} to {self.horizon:,.8g}; {100 * self.confidence:g}% intervals"
         )
 
@@ -180,7 +181,7 @@ def sample_path(
 
 
 def _replicate(plan: Plan, warmup: float, horizon: float, count: int, entropy: int) -> list[Tally]:
-    engine = engine_for(type(plan), plan.pace * horizon * count)
+    engine = engine_for(type(plan), plan.arrival_rate * horizon * count)
     tallies = [plan.tally(warmup, horizon) for _ in range(count)]
     with progress() as report:
         for replication, tally in enumerate(tallies):
@@ -191,11 +192,11 @@ def _replicate(plan: Plan, warmup: float, horizon: float, count: int, entropy: i
 
 
 def _play(plan: Plan, until: float, seed: np.random.SeedSequence) -> Any:
-    return plan.path(until, seed, engine_for(type(plan), plan.pace * until))
+    return plan.path(until, seed, engine_for(type(plan), plan.arrival_rate * until))
 
 
 def _time_for(jobs: int, plan: Plan) -> float:
-    return float(f"{jobs / plan.pace:.2g}")
+    return float(f"{jobs / plan.arrival_rate:.2g}")
 
 
 def _check_seed(seed: object) -> int:

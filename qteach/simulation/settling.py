@@ -2,14 +2,14 @@
 
 from qteach.simulation.jobs import Tally
 
-_MEMORIES = 20
+_RELAXATION_TIMES = 20
 
 
 class ShortRunWarning(UserWarning):
     """The run describes its own stretch of time, and not yet the steady state."""
 
 
-def memory(tallies: list[Tally]) -> float:
+def relaxation_time(tallies: list[Tally]) -> float:
     """Roughly how long the system takes to forget where it was.
 
     A queue wanders like a random walk: at λ jobs per unit of time it needs about 2 Var[Q] / λ to
@@ -26,9 +26,9 @@ def memory(tallies: list[Tally]) -> float:
 
 
 def too_short(tallies: list[Tally]) -> str | None:
-    """A sentence, if each replication spans fewer than 20 memories."""
-    length, needed = tallies[0].horizon - tallies[0].warmup, _MEMORIES * memory(tallies)
-    if length >= needed:
+    """A sentence, if each replication spans fewer than 20 relaxation times."""
+    needed = _RELAXATION_TIMES * relaxation_time(tallies)
+    if tallies[0].horizon - tallies[0].warmup >= needed:
         return None
     rounded = float(f"{2 * needed:.2g}")
     advice = f"at least {rounded:,.12g}" if needed < float("inf") else "many arrivals"

@@ -83,7 +83,7 @@ class OpenPlan(StationPlan):
     """Jobs come from outside, and leave for good."""
 
     @property
-    def pace(self) -> float:
+    def arrival_rate(self) -> float:
         return 1 / self.interarrival.mean
 
     def arrivals(self, rng: np.random.Generator, sizes: Iterator[int]) -> Iterator[Array]:
@@ -117,7 +117,7 @@ class ClosedPlan(StationPlan):
     sources: int
 
     @property
-    def pace(self) -> float:
+    def arrival_rate(self) -> float:
         cycle = self.interarrival.mean + self.service.mean
         return min(self.sources / cycle, self.station.servers / self.service.mean)
 

@@ -58,11 +58,11 @@ class SpeedTally(Tally):
 
     def add(self, jobs: Jobs) -> None:
         super().add(jobs)
-        carried = int(self.fast_since < math.inf)
-        changes = np.append([self.fast_since] * carried, jobs.switches)
+        carried = [self.fast_since] if self.fast_since < math.inf else []
+        changes = np.append(carried, jobs.switches)
         on, off = changes[::2], changes[1::2]
         self.fast_time += self.overlap(on[: len(off)], off)
-        self.speed_ups += int(np.count_nonzero(self.inside(on[carried:])))
+        self.speed_ups += int(np.count_nonzero(self.inside(on[len(carried) :])))
         self.fast_since = on[-1] if len(on) > len(off) else math.inf
 
     def measures(self) -> dict[str, float]:

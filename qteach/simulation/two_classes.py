@@ -70,7 +70,7 @@ class TwoClassPlan(OpenPlan):
         arrival_rng, service_rng, class_rng = streams(seed, 3)
         threshold = self.station.threshold
         limited = threshold < math.inf
-        recent = np.zeros(int(threshold)) if limited and threshold else np.array([math.inf])
+        recent = np.zeros(int(threshold)) if 0 < threshold < math.inf else np.array([math.inf])
         free_at = 0.0
         for arrivals in self.arrivals(arrival_rng, block_sizes(len(recent))):
             services = self.service.draw(service_rng, len(arrivals))

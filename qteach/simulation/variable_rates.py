@@ -50,7 +50,7 @@ class VariableRatesPlan(Plan):
         return self._known[size]
 
     @property
-    def pace(self) -> float:
+    def arrival_rate(self) -> float:
         return float(self.system.rates(1)[0][0])
 
     def jobs(self, horizon: float, seed: np.random.SeedSequence, engine: Engine) -> Iterator[Jobs]:

@@ -12,7 +12,7 @@ import numpy as np
 from qteach.markov.arrays import Array
 from qteach.markov.erlang import Duration
 from qteach.markov.panels import LogIntegral
-from qteach.models.inventory.rates import Rates, Table
+from qteach.models.inventory.rates import Rates, RateTable
 
 
 class Deficit(Duration):
@@ -51,7 +51,7 @@ class Deficit(Duration):
         squares = self.integral(self.table.time * (self.table.panels.points - self.mean()) ** 2)
         return float(self.per_time(squares.total)) + self.atom * self.mean() ** 2
 
-    def _reaching(self, w: Array) -> Table:
+    def _reaching(self, w: Array) -> RateTable:
         """A table that is accurate at these points, or up to where the density has underflowed."""
         end = self.table.panels.edges[-1]
         farthest = w[w < 16 * end].max(initial=0)

@@ -2,7 +2,7 @@
 
 After C. Knessl, B. J. Matkowsky, Z. Schuss and C. Tier, "A state dependent M/M/1 queue: a
 production-inventory model", Applied Mathematics Letters 1(3), 1988. Their formulas are integrated
-by parts here, so that no derivative of a rate is needed. Φ is as in `rates.Table`.
+by parts here, so that no derivative of a rate is needed. Φ is as in `rates.RateTable`.
 """
 
 from collections.abc import Callable
@@ -19,7 +19,7 @@ from qteach.models.arguments import non_negative, positive, probability, rate_or
 from qteach.models.base import Model
 from qteach.models.inventory.deficit import Deficit
 from qteach.models.inventory.grid_chain import grid_measures
-from qteach.models.inventory.rates import Rates, Table, boundary
+from qteach.models.inventory.rates import Rates, RateTable, bisect
 from qteach.models.systems import Producer
 
 
@@ -171,7 +171,7 @@ class ProductionInventory(Model):
         needs = [0.0]
         if fill_rate is not None:
             target, end = probability("fill_rate", fill_rate), self.deficit.table.panels.edges[-1]
-            needs.append(boundary(lambda stock: self._fill_rate(stock) >= target, 0, end)[1])
+            needs.append(bisect(lambda stock: self._fill_rate(stock) >= target, 0, end)[1])
         if prob_backlog is not None:
             needs.append(self.deficit.ppf(1 - probability("prob_backlog", prob_backlog)))
         return float(max(needs))
@@ -243,7 +243,7 @@ class ProductionInventory(Model):
         return grid_measures(self.system(), top=self.deficit.ppf(1 - 1e-10))
 
 
-def _log_barrier(table: Table, level: Array) -> Array:
+def _log_barrier(table: RateTable, level: Array) -> Array:
     """log(exp(−Φ(K)) + ∫ exp(−Φ) λ/r up to K): the denominator of the paper's (2.29) and (2.30)."""
     scale = LogIntegral(table.panels, -table.exponent, table.orders).up_to(level)
     return np.maximum(np.logaddexp(scale, -table.panels.at(table.exponent, level)), 0)

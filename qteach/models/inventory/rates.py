@@ -32,7 +32,7 @@ class Rate:
         except Exception:  # Whatever a function for scalars does with an array; or a number.
             pass
         if self._overflows(probes[-1]):
-            self._top = boundary(self._overflows, probes[0], probes[-1])[0]
+            self._top = bisect(self._overflows, probes[0], probes[-1])[0]
         self(probes)
 
     def _raw(self, w: Array) -> Array:
@@ -74,7 +74,7 @@ class Rate:
         if bad.any():
             first = w[bad].min()
             good = w[~bad & (w < first)].max(initial=0)
-            _, edge = boundary(lambda x: self._is_bad(self._raw(np.array([x])))[0], good, first)
+            _, edge = bisect(lambda x: self._is_bad(self._raw(np.array([x])))[0], good, first)
             value = values[w == first][0]
             allowed = "0 or more" if self._may_be_zero else "above 0"
             raise ValueError(
@@ -84,7 +84,7 @@ class Rate:
         return values.reshape(deficits.shape)
 
 
-def boundary(holds: Callable[[float], bool], low: float, high: float) -> tuple[float, float]:
+def bisect(holds: Callable[[float], bool], low: float, high: float) -> tuple[float, float]:
     """Two neighbouring points between which `holds` turns true."""
     for _ in range(70):
         middle = (low + high) / 2
@@ -93,7 +93,7 @@ def boundary(holds: Callable[[float], bool], low: float, high: float) -> tuple[f
 
 
 @dataclass(frozen=True, eq=False)
-class Table:
+class RateTable:
     """The rates at the nodes of panels. Both are per unit of deficit that production works off."""
 
     panels: Panels
@@ -137,10 +137,10 @@ class Rates:
         if not len(gaining):
             return 0.0
         low, high = self._probes[gaining[-1] :][:2]
-        return boundary(lambda w: self.intensity(np.array([w]))[0] >= level, low, high)[1]
+        return bisect(lambda w: self.intensity(np.array([w]))[0] >= level, low, high)[1]
 
     @cached_property
-    def _last_hump(self) -> float:
+    def _last_mode(self) -> float:
         """Roughly how far out the density may matter, even beyond a deep valley."""
         slopes = self.intensity(self._probes[:-1]) - 1
         exponent = np.cumsum(slopes * np.diff(self._probes) / self.size)
@@ -151,9 +151,9 @@ class Rates:
         orders = self.arrival(w) * time
         return np.array([orders - 1 / self.size, orders, time])
 
-    def table(self, reach: float, with_tail: bool = True) -> Table:
+    def table(self, reach: float, with_tail: bool = True) -> RateTable:
         """From 0 to `reach`; `with_tail`, on until the density beyond `reach` has died out."""
-        reach = max(reach, self._last_hump) if with_tail else reach
+        reach = max(reach, self._last_mode) if with_tail else reach
         lefts, parts, end, height, peak = [], [], 0.0, 0.0, -math.inf
         while end <= reach or (with_tail and height > peak - _NEGLIGIBLE):
             if end > 1e17 * self.size:
@@ -171,4 +171,4 @@ class Rates:
             check_panels(sum(map(len, lefts)))
             end, height = edges[-1], exponent[-1, -1]
             peak = max(peak, exponent.max()) if end > reach else -math.inf
-        return Table(Panels(np.concatenate([*lefts, [end]])), *np.concatenate(parts, axis=1))
+        return RateTable(Panels(np.concatenate([*lefts, [end]])), *np.concatenate(parts, axis=1))
