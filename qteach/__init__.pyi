@@ -28,6 +28,7 @@ from .models.mm1 import MM1 as MM1
 from .models.mmc import MMc as MMc
 from .models.speed_costs import SpeedCosts as SpeedCosts
 from .models.subcontracting import Subcontracting as Subcontracting
+from .models.sweep import sweep as sweep
 from .models.two_speed import TwoSpeed as TwoSpeed
 from .models.workload.design import best_limit as best_limit
 from .models.workload.design import reliable_utilization as reliable_utilization

@@ -6,12 +6,13 @@ from qteach.display.diagram_parts import SPACING, draw_link, draw_state
 from qteach.display.theme import GREY, Picture, canvas
 from qteach.display.two_speed import speed_diagram
 from qteach.models.arguments import whole
-from qteach.models.counting import CountingModel
+from qteach.models.birth_death import BirthDeath
+from qteach.models.queue import BirthDeathQueue
 from qteach.models.two_speed import TwoSpeed
 
 
 def diagram(
-    model: CountingModel | TwoSpeed,
+    model: BirthDeath | BirthDeathQueue | TwoSpeed,
     *,
     states: int = 7,
     birth: Callable[[int], str] | None = None,
@@ -36,7 +37,7 @@ def diagram(
     if symbols:
         birth = birth or (lambda n: rf"$\lambda_{{{n}}}$")
         death = death or (lambda n: rf"$\mu_{{{n}}}$")
-    if not isinstance(model, CountingModel):
+    if not isinstance(model, BirthDeath | BirthDeathQueue):
         raise TypeError(f"model must be one whose state is the number of jobs, not {model!r}.")
     births, deaths = model.rates(whole("states", states, least=2) + 1)
     shown = min(states, len(births))

@@ -11,9 +11,10 @@ from qteach.display.theme import BLUE, GREY, ORANGE, figure
 from qteach.display.two_speed import draw_speeds
 from qteach.markov.discrete import Discrete
 from qteach.markov.erlang import Duration
+from qteach.models.birth_death import BirthDeath
 from qteach.models.inventory.model import ProductionInventory
 from qteach.models.mg1 import MG1
-from qteach.models.number_based import NumberBased
+from qteach.models.queue import BirthDeathQueue
 from qteach.models.two_speed import TwoSpeed
 from qteach.models.workload.model import WorkloadConstraint
 from qteach.simulation.path import SamplePath
@@ -49,7 +50,7 @@ def _draw(subject: object, ax: Any) -> None:
 
 
 @_draw.register
-def _model(subject: NumberBased, ax: Any) -> None:
+def _model(subject: BirthDeath | BirthDeathQueue, ax: Any) -> None:
     _draw(subject.number, ax)
     ax.set(xlabel="jobs in the system", ylabel="share of time")
 

@@ -9,7 +9,6 @@ from contextlib import ExitStack, contextmanager
 from typing import Any, NoReturn
 
 from qteach.exercises.feedback import WrongAnswer
-from qteach.markov.birth_death import BirthDeathChain
 from qteach.markov.distribution import Distribution
 from qteach.models.base import Model
 from qteach.simulation.estimate import Estimate
@@ -40,7 +39,7 @@ class _NoLogs:
 @contextmanager
 def solvers_off() -> Iterator[None]:
     """Inside, any use of a model or a log fails, however it was imported and whenever built."""
-    solvers: list[type] = [Model, BirthDeathChain, Distribution, SamplePath, Estimate]
+    solvers: list[type] = [Model, Distribution, SamplePath, Estimate]
     with ExitStack() as stack:
         if _LOG in sys.modules:
             solvers.append(sys.modules[_LOG].Log)

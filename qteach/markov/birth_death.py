@@ -1,58 +1,47 @@
-"""The birth-death chain and its product formula, which every simple queue is built on."""
+"""The birth-death chain: its product formula, its rate matrix and its course over time."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Callable
 
 import numpy as np
 import scipy
 
-from qteach.markov.arrays import Array
+from qteach.markov.arrays import Array, check_states
 from qteach.markov.discrete import Discrete, log_fraction
+from qteach.markov.stationary import solve_stationary
+from qteach.markov.transient import evolve_unbounded
+
+FirstRates = Callable[[int], tuple[Array, Array]]
+"""The birth and death rates of the first so many states, or of all if there are fewer."""
 
 
-@dataclass(frozen=True, eq=False)
-class BirthDeathChain:
-    """A chain that steps from n to n + 1 at rate ``birth[n]``, and to n − 1 at ``death[n]``.
+def log_weights(ratios: Array) -> Array:
+    """log(pₙ / largest p), where ``ratios[n]`` is pₙ₊₁ / pₙ = λₙ / μₙ₊₁ by the cut equations."""
+    # Summed in logs: the products overflow beyond about 170 states.
+    with np.errstate(divide="ignore"):
+        steps = np.log(ratios)
+    logs = np.zeros(len(steps) + 1)
+    np.add.accumulate(steps, out=logs[1:])
+    # Summed again outwards from the likeliest state, so rounding falls on the unlikely ones.
+    peak = int(logs.argmax())
+    logs[:peak] = np.add.accumulate(-steps[:peak][::-1])[::-1]
+    logs[peak] = 0
+    logs[peak + 1 :] = np.add.accumulate(steps[peak:])
+    return logs
 
-    The last pair of rates repeats for ever, so a last birth rate of 0 makes the chain finite.
-    `slack` is the last death rate minus the last birth rate. Give it if you know it to more
-    digits than that subtraction leaves.
 
-    >>> chain = BirthDeathChain(birth=np.array([1.0, 1.0]), death=np.array([0.0, 2.0]))
-    >>> chain.stationary().pmf([0, 1, 2]).round(3).tolist()
+def product_form(ratios: Array, tail_sum: float = 0.0) -> Discrete:
+    """pₙ = p₀ · ratios[0] ⋯ ratios[n − 1], with the p₀ that makes them add up to 1.
+
+    If a ratio r then repeats for ever, `tail_sum` is r + r² + … = r / (1 − r).
+
+    >>> product_form(np.array([0.5]), tail_sum=1).pmf([0, 1, 2]).round(3).tolist()
     [0.5, 0.25, 0.125]
     """
-
-    birth: Array
-    death: Array
-    slack: float | None = None
-
-    @property
-    def drift_down(self) -> float:
-        """How much faster the chain falls than it climbs, far out. Positive means stable."""
-        return float(self.death[-1] - self.birth[-1]) if self.slack is None else self.slack
-
-    def log_weights(self) -> Array:
-        """log(pₙ / largest p), from the cut equations λₙ pₙ = μₙ₊₁ pₙ₊₁."""
-        # Summed in logs: the products overflow beyond about 170 states.
-        with np.errstate(divide="ignore"):
-            steps = np.log(self.birth[:-1] / self.death[1:])
-        logs = np.zeros(len(self.birth))
-        np.add.accumulate(steps, out=logs[1:])
-        # Summed again outwards from the likeliest state, so rounding falls on the unlikely ones.
-        peak = int(logs.argmax())
-        logs[:peak] = np.add.accumulate(-steps[:peak][::-1])[::-1]
-        logs[peak] = 0
-        logs[peak + 1 :] = np.add.accumulate(steps[peak:])
-        return logs
-
-    def stationary(self) -> Discrete:
-        """The long-run distribution of a stable chain, with its geometric tail summed exactly."""
-        weights = np.exp(self.log_weights())
-        tail = weights[-1] * self.birth[-1] / self.drift_down  # r + r² + … = λ / (μ − λ)
-        total = weights.sum() + tail
-        log_ratio = log_fraction(self.birth[-1], self.drift_down) if tail else -math.inf
-        return Discrete(weights / total, float(tail / total), log_ratio)
+    weights = np.exp(log_weights(ratios))
+    tail = float(weights[-1] * tail_sum)
+    total = float(weights.sum()) + tail
+    return Discrete(weights / total, tail / total, log_fraction(tail_sum, 1) if tail else -math.inf)
 
 
 def generator(birth: Array, death: Array) -> "scipy.sparse.csr_array":
@@ -60,3 +49,16 @@ def generator(birth: Array, death: Array) -> "scipy.sparse.csr_array":
     up, down = birth[:-1], death[1:]
     leaving = np.append(up, 0.0) + np.append(0.0, down)
     return scipy.sparse.diags_array([down, -leaving, up], offsets=[-1, 0, 1], format="csr")
+
+
+def solve_balance(rates: FirstRates, size: int) -> tuple[Array, Array, Array]:
+    """pₙ, λₙ and μₙ of the chain cut off at `size` states, solved like any other chain."""
+    check_states(3 * size, "Solving this model numerically")
+    birth, death = rates(size)
+    return solve_stationary(generator(birth, death)), birth, death
+
+
+def transient(rates: FirstRates, start: int, times: Array) -> Array:
+    """A row of state probabilities for each time. A short chain has a column for every state."""
+    size = start + (2001 if len(rates(start + 2001)[0]) <= start + 2000 else 64)
+    return evolve_unbounded(lambda size: generator(*rates(size)), start, times, size)

@@ -13,7 +13,7 @@ from scipy import optimize, signal, sparse
 from scipy.linalg.lapack import dtbtrs
 from scipy.sparse.linalg import splu
 
-from qteach.markov.arrays import Array, check_states
+from qteach.markov.arrays import Array, NotConvergedError, check_states
 from qteach.markov.discrete import Discrete
 from qteach.markov.stationary import gth_solve
 
@@ -71,8 +71,8 @@ class ReflectedWalk:
             down[0] = 0
             down /= down.sum()
             if np.abs(down - previous).sum() < 2e-15:
-                break
-        return down, up
+                return down, up
+        raise NotConvergedError("The ladder heights of this chain did not settle.")
 
     @cached_property
     def _lows(self) -> Array:

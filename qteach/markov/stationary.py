@@ -1,56 +1,70 @@
-"""The stationary vector of any sparse chain, by linear algebra alone."""
+"""The stationary vector of a chain, by elimination."""
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 import scipy
+from numpy.lib.stride_tricks import sliding_window_view
 
-from qteach.markov.arrays import Array
+from qteach.markov.arrays import Array, check_states
 
 
 def solve_stationary(generator: scipy.sparse.sparray) -> Array:
-    """The probability vector p with p Q = 0.
-
-    Inverse iteration: each solve with εI − Q runs the chain for a time of about 1/ε. The usual
-    way, fixing p₀ = 1, overflows when state 0 is very unlikely.
+    """The probability vector p with p Q = 0, for a chain whose moves are short.
 
     >>> solve_stationary(scipy.sparse.csr_array([[-1.0, 1.0], [3.0, -3.0]])).round(3).tolist()
     [0.75, 0.25]
     """
-    size = generator.shape[0]
-    scaled = generator.T / np.abs(generator.diagonal()).max()
-    shifted = scipy.sparse.csc_array(1e-14 * scipy.sparse.eye_array(size) - scaled)
-    factors = scipy.sparse.linalg.splu(shifted, diag_pivot_thresh=0, permc_spec="MMD_AT_PLUS_A")
-    p = np.full(size, 1 / size)
-    for _ in range(100):
-        previous, p = p, np.abs(factors.solve(p))
-        p /= p.sum()
-        if np.allclose(p, previous, rtol=1e-11, atol=1e-200):
-            break
-    return p
+    moves, size = generator.tocoo(), generator.shape[0]
+    down, up = bandwidths(moves)
+    check_states(size * (down + up), "Solving this model numerically")
+    # A square matrix whose rows overlap in memory: only the band has places of its own.
+    memory = np.zeros((size - 1) * (down + up) + size)
+    band = sliding_window_view(memory, size, writeable=True)[:: down + up]
+    band[moves.row, moves.col] = moves.data / np.abs(moves.data).max(initial=1e-300)
+    return _eliminate(band, down, up)
 
 
 def gth_solve(transitions: Array) -> Array:
-    """The probability vector p with p P = p, by the method of Grassmann, Taksar and Heyman.
-
-    It removes one state after another and never subtracts, so tiny probabilities stay accurate.
+    """The probability vector p with p P = p, for a small chain with any moves.
 
     >>> gth_solve(np.array([[0.9, 0.1], [0.3, 0.7]])).round(3).tolist()
     [0.75, 0.25]
     """
-    moves, lowest = transitions.copy(), 0
-    leaving = np.ones(len(moves))
-    for state in range(len(moves) - 1, 0, -1):
-        down = moves[state, :state]
-        leaving[state] = total = down.sum()
+    return _eliminate(transitions.copy(), len(transitions), len(transitions))
+
+
+def bandwidths(moves: scipy.sparse.coo_array) -> tuple[int, int]:
+    """The longest move down and the longest move up, each at least 1."""
+    jumps = moves.col - moves.row
+    return int(-jumps.min(initial=-1)), int(jumps.max(initial=1))
+
+
+def _eliminate(moves: Array, down: int, up: int) -> Array:
+    """The method of Grassmann, Taksar and Heyman. It overwrites `moves`.
+
+    The highest state is removed, and its moves are passed on to the states that lead to it. Nothing
+    is subtracted, so even a barrier that is crossed once in 10¹⁰⁰ tries gets its due weight.
+    """
+    size, lowest = len(moves), 0
+    leaving = np.ones(size)
+    for state in range(size - 1, 0, -1):
+        sources, targets = slice(max(state - up, 0), state), slice(max(state - down, 0), state)
+        out = moves[state, targets]
+        leaving[state] = total = out.sum()
         if total < 1e-280:  # The states below this one are never seen again.
             lowest = state
             break
-        moves[:state, :state] += moves[:state, state, None] * (down / total)
-    p = np.zeros(len(moves))
-    p[lowest] = 1
-    for state in range(lowest + 1, len(moves)):
-        p[state] = p[:state] @ moves[:state, state] / leaving[state]
-        if p[state] > 1e9:  # Long before it could overflow.
-            p /= p[state]
-    return np.asarray(p / p.sum())
+        moves[sources, targets] += moves[sources, state, None] * (out / total)
+    # Each state's weight is its inflow over its outflow. In logs, as it may overflow or underflow.
+    logs = np.full(size, -math.inf)
+    logs[lowest] = 0
+    with np.errstate(divide="ignore"):
+        for state in range(lowest + 1, size):
+            sources = slice(max(state - up, 0), state)
+            inflows = logs[sources] + np.log(moves[sources, state])
+            logs[state] = np.logaddexp.reduce(inflows) - math.log(leaving[state])
+    weights = np.exp(logs - logs.max())
+    return np.asarray(weights / weights.sum())

@@ -1,30 +1,21 @@
-"""Where a chain is after a finite time, by uniformization."""
+"""Where a chain is after a finite time: p(t) = p(0) · exp(Q t)."""
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable, Iterator
 
 import numpy as np
 import scipy
 
-from qteach.markov.arrays import Array, check_states
+from qteach.markov.arrays import Array, NotConvergedError, check_states
+from qteach.markov.pade import pade_steps
+from qteach.markov.stationary import solve_stationary
+from qteach.progress import progress
 
-_JUMPS_PER_LEG = 400  # e⁻⁴⁰⁰, the first Poisson weight, is still far from underflow.
 _MISSED = 1e-13
-_FEW_STATES = 64  # Up to here, a dense matrix multiplies faster than a sparse one.
-
-
-def evolve(generator: scipy.sparse.sparray, start: Array, times: Array) -> Array:
-    """A row of state probabilities for each time: `start` · exp(Q t).
-
-    Uniformization lets the chain try a jump at the ticks of one Poisson clock. Every term of
-    the sum is positive, so nothing cancels.
-    """
-    rows = np.empty((len(times), len(start)))
-    for index, p in _earliest_first(generator, start, times):
-        rows[index] = p
-    return rows
+_FEW_STATES = 160  # Up to here, squaring a dense matrix is the faster way.
+_MOST_DENSE_STATES = 2100
+_MOST_JUMPS = 1e9  # Each jump may cost a Padé step a rounding error of 1e-16.
 
 
 def evolve_unbounded(
@@ -34,22 +25,27 @@ def evolve_unbounded(
     size: int,
     traps: int = 1,
 ) -> Array:
-    """`evolve` for a chain without end; ``generator(size)`` is that chain cut off at `size`.
+    """A row of state probabilities for each time. ``generator(size)`` is the chain, cut off at
+    `size` states; if it has fewer, it is whole.
 
-    The last `traps` states hold on to what reaches them, and the chain is doubled until that is
-    almost nothing.
+    The last `traps` states of a cut chain hold on to what reaches them, and the chain is doubled
+    until that is almost nothing.
     """
-    while True:
-        check_states(size, f"Following this model until time {times.max():g}")
-        rates = scipy.sparse.diags_array(1.0 * (np.arange(size) < size - traps)) @ generator(size)
-        rows = np.empty((len(times), size))
-        for index, p in _earliest_first(rates, point_mass(start, size), times):
-            if p[-traps:].max() >= _MISSED:
-                break
-            rows[index] = p
-        else:
-            return rows[:, :-traps]
-        size *= 2
+    moments, order = np.unique(times, return_inverse=True)
+    with progress("Following the chain") as report:
+        while True:
+            check_states(size, f"Following this model until time {moments[-1]:g}")
+            chain, rows = generator(size), []
+            kept = chain.shape[0] if chain.shape[0] < size else size - traps
+            for now, p in _evolve(chain, kept, start, moments):
+                if p[kept:].sum() >= _MISSED:
+                    break
+                if now == moments[len(rows)]:
+                    rows.append(p[:kept])
+                report(now / (moments[-1] or 1))
+            else:
+                return np.maximum(rows, 0)[order]
+            size *= 2
 
 
 def point_mass(state: int, size: int) -> Array:
@@ -59,47 +55,58 @@ def point_mass(state: int, size: int) -> Array:
     return p
 
 
-def _earliest_first(
-    generator: scipy.sparse.sparray, start: Array, times: Array
-) -> Iterator[tuple[int, Array]]:
-    """The index of each time, and the probabilities then."""
-    clock = 1.02 * float(np.abs(generator.diagonal()).max())
-    step = scipy.sparse.csr_array(scipy.sparse.eye_array(len(start)) + generator.T / clock)
-    if len(start) <= _FEW_STATES:
-        step = step.toarray()
-    p, now = start, 0.0
-    for index in np.argsort(times).tolist():
-        p, now = _advance(step, p, float(clock * (times[index] - now))), times[index]
-        yield index, p
+def _evolve(
+    chain: scipy.sparse.sparray, kept: int, start: int, times: Array
+) -> Iterator[tuple[float, Array]]:
+    """A time and the probabilities then, at each of `times` and perhaps at others in between."""
+    size, done = chain.shape[0], 0
+    rates = scipy.sparse.diags_array(1.0 * (np.arange(size) < kept)) @ chain
+    if size > _FEW_STATES:
+        leaving, jumps, before = -rates.diagonal(), 0.0, 0.0
+        for now, p in pade_steps(rates, point_mass(start, size), times):
+            yield now, p
+            done += now == times[done]
+            jumps, before = jumps + (now - before) * (p @ leaving), now
+            if jumps > _MOST_JUMPS or done == len(times):
+                break
+        if done == len(times):
+            return
+        steady = solve_stationary(chain)
+        if np.abs(p - steady).sum() < 1e-9:
+            yield from ((time, steady) for time in times[done:])
+            return
+        if size > _MOST_DENSE_STATES:
+            raise NotConvergedError(
+                f"This chain makes {_MOST_JUMPS:.0e} jumps by time {now:.3g} and has not settled. "
+                "Rounding would spoil its probabilities at later times."
+            )
+    yield from zip(times[done:], _by_squaring(rates.toarray(), start, times[done:]), strict=True)
 
 
-def _advance(step: scipy.sparse.csr_array | Array, p: Array, jumps: float) -> Array:
-    """Move `p` on by a time in which the clock ticks `jumps` times on average."""
-    size = len(p)
-    if jumps > 2 * _JUMPS_PER_LEG and size <= 2000 and size**3 < 2000 * jumps:
-        # A long time on a small chain: square the matrix of a short time, again and again.
-        doublings = math.ceil(math.log2(jumps))
-        matrix = _poisson_sum(step, np.eye(size), jumps / 2**doublings)
-        for _ in range(doublings):
-            matrix = matrix @ matrix
-            matrix[matrix < 1e-150] = 0  # Products that underflow are very slow.
-            matrix /= matrix.sum(axis=0)
-        return matrix @ p
-    legs = math.ceil(jumps / _JUMPS_PER_LEG)
-    for _ in range(legs):
-        previous, p = p, _poisson_sum(step, p, jumps / legs)
-        if np.abs(p - previous).sum() < 1e-15:
-            break
-    return p
+def _by_squaring(rates: Array, start: int, times: Array) -> Array:
+    """Uniformization gives exp(Q t) for one tick of a clock, and squaring for 2, 4, 8, … ticks.
+
+    Every term is positive, so nothing cancels, however stiff the chain.
+    """
+    clock = float(-rates.diagonal().min()) or 1.0
+    identity = np.eye(len(rates))
+    jump = identity + rates / clock
+    ticks, rest = np.divmod(np.minimum(times, 1e300 / max(clock, 1)) * clock, 1)
+    rows = _uniformize(identity[[start] * len(times)], jump, rest[:, None])
+    matrix = _uniformize(identity, jump, np.ones(1))
+    while ticks.any():
+        ticks, odd = np.divmod(ticks, 2)
+        rows[odd == 1] = rows[odd == 1] @ matrix
+        matrix = matrix @ matrix
+        matrix[matrix < 1e-150] = 0  # Products that underflow are very slow.
+        matrix /= matrix.sum(axis=1, keepdims=True)
+    return rows
 
 
-def _poisson_sum(step: scipy.sparse.csr_array | Array, p: Array, jumps: float) -> Array:
-    weight = math.exp(-jumps)
-    total = weight * p
-    count = 0
-    while count < jumps or weight > 1e-18:
-        count += 1
-        weight *= jumps / count
-        p = step @ p
-        total += weight * p
-    return np.asarray(total / total.sum(axis=0))
+def _uniformize(rows: Array, jump: Array, ticks: Array) -> Array:
+    """`rows` after a Poisson number of jumps, whose mean `ticks` is at most 1."""
+    total = term = rows * np.exp(-ticks)
+    for count in range(1, 20):  # 1/20! is below the rounding error.
+        term = term @ jump * (ticks / count)
+        total = total + term
+    return total

@@ -7,8 +7,9 @@ from numbers import Real
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from qteach.markov.arrays import check_states
+from qteach.markov.arrays import Array, as_numbers, check_states
 
 
 def number(name: str, value: object, allowed: str, accepts: Callable[[float], bool]) -> float:
@@ -62,6 +63,37 @@ def state_count(name: str, value: object, least: int = 1) -> int:
     return count
 
 
+def count_or_inf(name: str, value: object, least: int = 1) -> Any:
+    """The same, or ``math.inf`` for no limit."""
+    if isinstance(value, float | np.floating) and value == math.inf:
+        return math.inf
+    return state_count(name, value, least)
+
+
+def room(name: str, value: object) -> int | None:
+    """The most jobs that fit. None and ``math.inf`` both mean no limit."""
+    count = math.inf if value is None else count_or_inf(name, value)
+    return None if count == math.inf else int(count)
+
+
 def rate_or_function(name: str, rate: Any) -> Any:
     """A rate, or a function that gives it."""
     return rate if callable(rate) else positive(name, rate)
+
+
+def check_times(times: ArrayLike) -> Array:
+    """The `times` of a transient as an array."""
+    moments = as_numbers("times", times)
+    bad = moments[~(np.isfinite(moments) & (moments >= 0))]
+    if bad.size or not moments.size:
+        shown = f"{bad[0]:g}" if bad.size else "an empty list"
+        raise ValueError(f"times must be finite numbers, 0 or more, not {shown}.")
+    return moments
+
+
+def check_start(start: object, most_jobs: int | None) -> int:
+    """The number of jobs at time 0."""
+    jobs = state_count("start", start, least=0)
+    if most_jobs is not None and jobs > most_jobs:
+        raise ValueError(f"start must be at most {most_jobs}, the most jobs that fit, not {jobs}.")
+    return jobs

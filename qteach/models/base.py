@@ -7,6 +7,8 @@ from dataclasses import fields
 from html import escape
 from typing import Any, ClassVar
 
+from qteach.markov.arrays import NotConvergedError
+from qteach.models.keywords import ByKeyword
 from qteach.models.systems import System
 
 
@@ -22,10 +24,8 @@ class NotCoveredError(AttributeError, ValueError):
     """A measure was asked of a variant of a model for which it cannot be given exactly."""
 
 
-class Model(ABC):
+class Model(ByKeyword, ABC):
     """A frozen, keyword-only dataclass that checks its arguments and computes on demand."""
-
-    __dataclass_fields__: ClassVar[dict[str, Any]]
 
     MEASURES: ClassVar[dict[str, str]]
     """The long-run measures, each with its meaning in a few words."""
@@ -74,7 +74,7 @@ class Model(ABC):
     def _repr_html_(self) -> str:
         try:
             values = self.measures()
-        except UnstableError as error:
+        except (UnstableError, NotConvergedError) as error:
             return html_table(self.describe(), [], [[str(error)]])
         rows = [(name, value, self.MEASURES[name]) for name, value in values.items()]
         return html_table(self.describe(), ["measure", "value", "meaning"], rows)

@@ -1,40 +1,24 @@
 """The finite-source queue: a fixed set of jobs that come back again and again."""
 
-from abc import abstractmethod
+import math
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from qteach.markov.birth_death import BirthDeathChain
-from qteach.models.arguments import positive, state_count
+from qteach.markov.arrays import Array
+from qteach.markov.birth_death import product_form
+from qteach.markov.discrete import Discrete
+from qteach.models.arguments import count_or_inf, positive, state_count
 from qteach.models.queue import BirthDeathQueue
 from qteach.models.systems import Station
 
 
-class ClosedQueue(BirthDeathQueue):
-    """M sources, each away for an exponential time: with n of them in, λₙ = (M − n) λ."""
-
-    @property
-    @abstractmethod
-    def _sources(self) -> tuple[int, float]:
-        """The number of sources M, and the rate λ at which one that is away comes back."""
-
-    @property
-    def instability(self) -> None:
-        """Never: the longer the queue, the fewer are left to join it."""
-        return None
-
-    @cached_property
-    def _chain(self) -> BirthDeathChain:
-        sources, rate = self._sources
-        away = np.arange(sources, -1, -1, dtype=float)
-        return BirthDeathChain(away * rate, self._deaths(sources + 1))
-
-
 @dataclass(frozen=True, kw_only=True)
-class FiniteSource(ClosedQueue):
+class FiniteSource(BirthDeathQueue):
     """`sources` jobs share `servers` servers. `arrival_rate` is one source's, while it is away.
+
+    ``servers=math.inf`` gives each source a server of its own.
 
     Examples
     --------
@@ -50,21 +34,41 @@ class FiniteSource(ClosedQueue):
 
     def __post_init__(self) -> None:
         self._check(
-            sources=state_count, arrival_rate=positive, service_rate=positive, servers=state_count
+            sources=state_count, arrival_rate=positive, service_rate=positive, servers=count_or_inf
         )
 
     @property
-    def _sources(self) -> tuple[int, float]:
-        return self.sources, self.arrival_rate
+    def instability(self) -> None:
+        """Never: the longer the queue, the fewer are left to join it."""
+        return None
+
+    @property
+    def most_jobs(self) -> int:
+        return self.sources
 
     @property
     def _service(self) -> tuple[int, float]:
-        return self.servers, self.service_rate
+        return self.sources if self.servers == math.inf else self.servers, self.service_rate
+
+    def _birth(self, jobs: Array) -> Array:
+        return (self.sources - jobs) * self.arrival_rate
+
+    @cached_property
+    def number(self) -> Discrete:
+        """pₙ = pₙ₋₁ (M − n + 1) λ / (min(n, c) μ). With one server, p₀ (λ/μ)ⁿ M! / (M − n)!."""
+        n, a = np.arange(1.0, self.sources + 1), self.arrival_rate / self.service_rate
+        return product_form((self.sources + 1 - n) * a / np.minimum(n, self.servers))
+
+    @property
+    def throughput(self) -> float:
+        """λ (M − L): each source that is away comes back at rate λ."""
+        away = self.sources - np.arange(self.sources + 1.0)
+        return self.arrival_rate * float(self.number.head @ away)
 
     def system(self) -> Station:
         return Station(
             interarrival=1 / self.arrival_rate,
             service=1 / self.service_rate,
-            servers=self.servers,
+            servers=self._service[0],
             sources=self.sources,
         )

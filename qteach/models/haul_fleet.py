@@ -1,20 +1,27 @@
 """The excavator and its trucks: the finite-source queue in the words of a building site."""
 
+import math
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, ClassVar
 
+import numpy as np
+
 from qteach.markov.arrays import Array
-from qteach.models.arguments import non_negative, positive, state_count
-from qteach.models.finite_source import ClosedQueue
+from qteach.markov.birth_death import product_form
+from qteach.markov.discrete import Discrete
+from qteach.models.arguments import count_or_inf, non_negative, positive, state_count
+from qteach.models.queue import BirthDeathQueue
 from qteach.models.systems import Station
 
 
 @dataclass(frozen=True, kw_only=True)
-class HaulFleet(ClosedQueue):
+class HaulFleet(BirthDeathQueue):
     """Trucks that are loaded, drive off, tip, and return to queue at the excavators.
 
     `back_cycle` is the mean time away from the excavator, without loading or waiting. It and
     `load_time` are in the same unit, and `productivity` is in payload per that unit.
+    ``excavators=math.inf`` gives each truck its own.
     After F. Vahdatikhaki, "Queuing Theory & Markov Chain".
 
     Examples
@@ -47,31 +54,53 @@ class HaulFleet(ClosedQueue):
             back_cycle=positive,
             load_time=positive,
             payload=positive,
-            excavators=state_count,
+            excavators=count_or_inf,
         )
 
     @property
-    def _sources(self) -> tuple[int, float]:
-        return self.trucks, 1 / self.back_cycle
+    def instability(self) -> None:
+        """Never: the longer the queue, the fewer trucks are left to join it."""
+        return None
+
+    @property
+    def most_jobs(self) -> int:
+        return self.trucks
 
     @property
     def _service(self) -> tuple[int, float]:
-        return self.excavators, 1 / self.load_time
+        return self.trucks if self.excavators == math.inf else self.excavators, 1 / self.load_time
+
+    def _birth(self, jobs: Array) -> Array:
+        return (self.trucks - jobs) / self.back_cycle
+
+    @cached_property
+    def number(self) -> Discrete:
+        """The trucks at the excavators. With one excavator, pₙ = p₀ (λ/μ)ⁿ M! / (M − n)!."""
+        n, a = np.arange(1.0, self.trucks + 1), self.load_time / self.back_cycle
+        return product_form((self.trucks + 1 - n) * a / np.minimum(n, self.excavators))
+
+    @property
+    def throughput(self) -> float:
+        """Loads per unit of time: μ for each busy excavator. With one, that is μ (1 − p₀)."""
+        busy = np.minimum(np.arange(self.trucks + 1), self.excavators)
+        return float(self.number.head @ busy) / self.load_time
 
     @property
     def productivity(self) -> float:
-        """Payload moved per unit of time. With one excavator, payload · μ (1 − p₀)."""
+        """Payload moved per unit of time."""
         return self.payload * self.throughput
 
     @property
     def match_factor(self) -> float:
         """What the trucks could haul if they never waited, over what the excavators could load."""
-        return self.trucks * self.load_time / (self.excavators * (self.back_cycle + self.load_time))
+        excavators, _ = self._service
+        return self.trucks * self.load_time / (excavators * (self.back_cycle + self.load_time))
 
     @property
     def deterministic_productivity(self) -> float:
         """The productivity if every time were fixed: the slower of the two sides sets it."""
-        return self.payload * self.excavators / self.load_time * min(self.match_factor, 1)
+        hauled = self.trucks / (self.back_cycle + self.load_time)
+        return self.payload * min(hauled, self.excavators / self.load_time)
 
     def output(self, duration: float) -> float:
         """Payload moved in `duration` at the long-run pace, that is, with no start-up."""
@@ -81,7 +110,7 @@ class HaulFleet(ClosedQueue):
         return Station(
             interarrival=self.back_cycle,
             service=self.load_time,
-            servers=self.excavators,
+            servers=self._service[0],
             sources=self.trucks,
             payload=self.payload,
         )

@@ -5,22 +5,20 @@ from dataclasses import dataclass
 from typing import Any, ClassVar
 
 import numpy as np
-from scipy import special
 
-from qteach.markov.arrays import Array, TooManyStatesError
 from qteach.models.arguments import non_negative, positive
 from qteach.models.base import Model, is_below
+from qteach.models.keywords import by_keyword
+from qteach.models.mg1_chain import left_behind
 from qteach.models.mm1 import MM1
 from qteach.models.queue import BirthDeathQueue
 from qteach.models.systems import Station
 from qteach.models.time_laws import time_law
 
-_MOST_STATES = 8192  # Every state reaches every higher one, so the work grows as the square.
-
 
 @dataclass(frozen=True, kw_only=True)
 class MG1(Model):
-    """One server and Poisson arrivals. `service` is a fixed time or a frozen scipy distribution.
+    """One server and Poisson arrivals. `service` is a fixed time, measured times or a distribution.
 
     The Pollaczek-Khinchine formula gives the means exactly. It gives no distribution, so this
     model has none.
@@ -78,6 +76,11 @@ class MG1(Model):
         return 1 - self.utilization
 
     @property
+    def prob_wait(self) -> float:
+        """ρ: Poisson arrivals see time averages."""
+        return self.utilization
+
+    @property
     def mean_wait(self) -> float:
         """Wq = λ E[S²] / (2 (1 − ρ)): the M/M/1 wait times (1 + scv) / 2."""
         rho = self.utilization
@@ -106,55 +109,21 @@ class MG1(Model):
     def chain_measures(self) -> dict[str, float]:
         """From the chain of the numbers that departures leave behind."""
         self._require_stable()
-        size = 64
-        while (p := self._left_behind(size))[-1] * size**2 > 1e-9 * (1 - p[0]):
-            size *= 2
-            if size > _MOST_STATES:
-                raise TooManyStatesError(
-                    f"The chain of this MG1 needs more than {_MOST_STATES:,} states, its limit."
-                )
-        busy, number = float(p[1:].sum()), float(p @ np.arange(size))
+        second_moment = (1 + self.service_scv) * self.mean_service**2
+        p = left_behind(self.arrival_rate, self.service, second_moment)
+        busy, queue = float(p[1:].sum()), float(p[1:] @ np.arange(len(p) - 1))
         return {
             "utilization": busy,
             "throughput": busy / self.mean_service,
             "prob_empty": float(p[0]),
-            "mean_number": number,
-            "mean_queue": number - busy,
-            "mean_sojourn": number / self.arrival_rate,
-            "mean_wait": (number - busy) / self.arrival_rate,
+            "mean_number": queue + busy,
+            "mean_queue": queue,
+            "mean_sojourn": (queue + busy) / self.arrival_rate,
+            "mean_wait": queue / self.arrival_rate,
         }
 
-    def _left_behind(self, size: int) -> Array:
-        """Across each cut, jumps up balance the one way down: a service without an arrival."""
-        times, weights = _nodes(self.service)
-        expected = self.arrival_rate * times
-        more_than = special.gammainc(np.arange(1, size + 1)[:, None], expected) @ weights
-        none = np.exp(-expected) @ weights
-        p = np.ones(size)
-        for n in range(1, size):
-            p[n] = (p[0] * more_than[n - 1] + p[1:n] @ more_than[n - 1 : 0 : -1]) / none
-        return np.asarray(p / p.sum())
 
-
-def _nodes(law: Any) -> tuple[Array, Array]:
-    """Times and weights that stand in for a distribution in an integral."""
-    if isinstance(law, float):
-        return np.array([law]), np.ones(1)
-    if hasattr(law, "pmf"):
-        listed = getattr(getattr(law, "dist", law), "xk", None)
-        low = law.support()[0]
-        times = (
-            np.arange(low, law.ppf(1 - 1e-14) + 1) if listed is None else listed - listed[0] + low
-        )
-        return times, law.pmf(times)
-    # Quantiles that crowd towards both ends, where a density may be infinite or a tail long.
-    edges = special.expit(np.linspace(-34, 0, 35))
-    points, shares = np.polynomial.legendre.leggauss(8)
-    widths = np.diff(edges)[:, None]
-    levels = (edges[:-1, None] + widths * (points + 1) / 2).ravel()
-    return np.append(law.ppf(levels), law.isf(levels)), np.tile((widths * shares / 2).ravel(), 2)
-
-
+@by_keyword
 def kingman_approximation(
     *, arrival_rate: float, service_rate: float, arrival_scv: float = 1, service_scv: float = 1
 ) -> float:

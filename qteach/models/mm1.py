@@ -1,12 +1,13 @@
 """M/M/1: one server, Poisson arrivals, exponential service."""
 
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import cached_property
 
 import numpy as np
 
-from qteach.markov.birth_death import BirthDeathChain
-from qteach.markov.discrete import Discrete
+from qteach.markov.arrays import Array
+from qteach.markov.discrete import Discrete, log_fraction
 from qteach.markov.erlang import ErlangMixture
 from qteach.models.arguments import positive
 from qteach.models.base import is_below
@@ -39,9 +40,54 @@ class MM1(BirthDeathQueue):
     def _service(self) -> tuple[int, float]:
         return 1, self.service_rate
 
+    def _birth(self, jobs: Array) -> Array:
+        return np.full(len(jobs), self.arrival_rate)
+
     @cached_property
-    def _chain(self) -> BirthDeathChain:
-        return BirthDeathChain(np.full(2, self.arrival_rate), self._deaths(2))
+    def _rho(self) -> Fraction:
+        """ρ = λ/μ as an exact fraction: near full load, rounding it would spoil 1 − ρ."""
+        self._require_stable()
+        return Fraction(self.arrival_rate) / Fraction(self.service_rate)
+
+    @cached_property
+    def number(self) -> Discrete:
+        """Geometric: pₙ = (1 − ρ) ρⁿ, and so P(N > n) = ρⁿ⁺¹."""
+        rho = self._rho
+        first = np.array([1 - rho, (1 - rho) * rho], dtype=float)
+        return Discrete(first, float(rho**2), log_fraction(float(rho), float(1 - rho)))
+
+    @property
+    def throughput(self) -> float:
+        """λ: everything that comes gets in."""
+        self._require_stable()
+        return self.arrival_rate
+
+    @property
+    def utilization(self) -> float:
+        """ρ = λ / μ."""
+        return float(self._rho)
+
+    @property
+    def mean_number(self) -> float:
+        """L = ρ / (1 − ρ)."""
+        rho = self._rho
+        return float(rho / (1 - rho))
+
+    @property
+    def mean_queue(self) -> float:
+        """Lq = ρ² / (1 − ρ)."""
+        rho = self._rho
+        return float(rho**2 / (1 - rho))
+
+    @property
+    def mean_sojourn(self) -> float:
+        """W = 1 / (μ − λ)."""
+        return 1 / (self.service_rate - self.throughput)
+
+    @property
+    def mean_wait(self) -> float:
+        """Wq = ρ / (μ − λ)."""
+        return self.utilization / (self.service_rate - self.arrival_rate)
 
     @cached_property
     def wait(self) -> ErlangMixture:

@@ -6,11 +6,12 @@ from dataclasses import dataclass, replace
 
 from qteach.models.arguments import non_negative, positive, whole
 from qteach.models.due_dates import delivery
+from qteach.models.keywords import ByKeyword
 from qteach.models.two_speed import TwoSpeed
 
 
 @dataclass(frozen=True, kw_only=True)
-class SpeedCosts:
+class SpeedCosts(ByKeyword):
     """Prices for a `TwoSpeed`.
 
     `holding`, `tardiness` and `finished_stock` are per job and unit of time: in the shop, past its

@@ -7,16 +7,16 @@ import math
 from bisect import bisect_left
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, ClassVar
 
 import numpy as np
 
 from qteach.markov.arrays import MAX_STATES, Array
-from qteach.markov.birth_death import BirthDeathChain
+from qteach.markov.birth_death import product_form
 from qteach.markov.discrete import Discrete
 from qteach.markov.erlang import ErlangMixture
-from qteach.models.arguments import positive, probability, share, state_count
+from qteach.models.arguments import count_or_inf, positive, probability, share
 from qteach.models.base import is_below
 from qteach.models.queue import BirthDeathQueue
 from qteach.models.systems import TwoClasses
@@ -50,9 +50,8 @@ class Subcontracting(BirthDeathQueue):
     }
 
     def __post_init__(self) -> None:
-        self._check(
-            arrival_rate=positive, service_rate=positive, class1_share=share, threshold=_threshold
-        )
+        self._check(arrival_rate=positive, service_rate=positive, class1_share=share)
+        self._check(threshold=partial(count_or_inf, least=0))
         if self.threshold == 0 and self.class1_share == 0:
             raise ValueError("threshold must be 1 or more if class1_share is 0, or no job gets in.")
 
@@ -73,13 +72,30 @@ class Subcontracting(BirthDeathQueue):
     def _service(self) -> tuple[int, float]:
         return 1, self.service_rate
 
+    @property
+    def most_jobs(self) -> int | None:
+        return None if self._crowded_share else int(self.threshold)
+
+    def _birth(self, jobs: Array) -> Array:
+        return self.arrival_rate * np.where(jobs < self.threshold, 1.0, self.class1_share)
+
     @cached_property
-    def _chain(self) -> BirthDeathChain:
-        jobs = np.arange(2 if self.threshold == math.inf else max(self.threshold, 1) + 1)
-        birth = self.arrival_rate * np.where(jobs < self.threshold, 1, self.class1_share)
-        crowded_rate = Fraction(self._crowded_share) * Fraction(self.arrival_rate)
-        slack = float(Fraction(self.service_rate) - crowded_rate)
-        return BirthDeathChain(birth, self._deaths(len(jobs)), slack)
+    def number(self) -> Discrete:
+        """With a = λ/μ and α = `class1_share`: pₙ = p₀ aⁿ up to the threshold, then a factor α a
+        for each further job. Fractions keep the digits of 1 − α a near full load.
+        """
+        self._require_stable()
+        a = Fraction(self.arrival_rate) / Fraction(self.service_rate)
+        crowded = Fraction(self._crowded_share) * a
+        listed = 1 if self.threshold == math.inf else max(int(self.threshold), 1)
+        ratios = np.full(listed, float(a if self.threshold else crowded))
+        return product_form(ratios, tail_sum=float(crowded / (1 - crowded)))
+
+    @property
+    def throughput(self) -> float:
+        """All of class 1, and the part of class 2 that finds fewer than `threshold` jobs."""
+        alpha, accepted = self.class1_share, float(self.number.cdf(self.threshold - 1))
+        return self.arrival_rate * (alpha + (1 - alpha) * accepted)
 
     @property
     def prob_subcontracted(self) -> float:
@@ -99,15 +115,14 @@ class Subcontracting(BirthDeathQueue):
         self._require_stable()
         if self.threshold == 0:
             raise ValueError("With threshold 0 no class 2 job is accepted, so none has a sojourn.")
-        # From the logs, since acceptance itself may be too rare for a float.
-        logs = self._chain.log_weights()[: int(self.threshold)]
-        weights = np.exp(logs - logs.max())
-        return ErlangMixture(Discrete(weights / weights.sum()).plus_one(), self.service_rate)
+        # Solved anew, since acceptance itself may be too rare for a float.
+        ratios = np.full(int(self.threshold) - 1, self.arrival_rate / self.service_rate)
+        return ErlangMixture(product_form(ratios).plus_one(), self.service_rate)
 
     @property
     def mean_sojourn_class1(self) -> float:
-        """(L + 1) / μ."""
-        return self.sojourn_class1.mean()
+        """W₁ = (L + 1) / μ."""
+        return (self.mean_number + 1) / self.service_rate
 
     @property
     def mean_sojourn_class2(self) -> float:
@@ -166,9 +181,3 @@ class Subcontracting(BirthDeathQueue):
             "mean_sojourn_class1": p @ stay,
             "mean_sojourn_class2": (p * stay) @ open_to_all / accepted if accepted else math.nan,
         }
-
-
-def _threshold(name: str, value: Any) -> float:
-    if isinstance(value, float | np.floating) and value == math.inf:
-        return math.inf
-    return state_count(name, value, least=0)

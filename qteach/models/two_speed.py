@@ -16,17 +16,16 @@ from qteach.markov.discrete import Discrete, log_fraction
 from qteach.markov.erlang import ErlangMixture
 from qteach.markov.stationary import solve_stationary
 from qteach.markov.transient import evolve_unbounded
-from qteach.models.arguments import positive, state_count
-from qteach.models.counting import check_start, check_times
+from qteach.models.arguments import check_start, check_times, positive, state_count
+from qteach.models.base import Model
 from qteach.models.mm1 import overload
-from qteach.models.number_based import NumberBased
 from qteach.models.queue import BirthDeathQueue
 from qteach.models.systems import SwitchingMachine
 from qteach.models.two_speed_chains import Switching
 
 
 @dataclass(frozen=True, kw_only=True)
-class TwoSpeed(NumberBased):
+class TwoSpeed(Model):
     """Turns fast above `threshold` jobs, and slow again at `lower_threshold` or fewer.
 
     Without a lower threshold the machine is fast exactly while more than `threshold` jobs are in.
@@ -126,6 +125,26 @@ class TwoSpeed(NumberBased):
         return float(self.number.sf(0))
 
     @property
+    def prob_wait(self) -> float:
+        """The same: Poisson arrivals see time averages."""
+        return self.utilization
+
+    @property
+    def prob_empty(self) -> float:
+        """p₀."""
+        return float(self.number.head[0])
+
+    @property
+    def mean_number(self) -> float:
+        """L = Σ n pₙ."""
+        return self.number.mean()
+
+    @property
+    def mean_sojourn(self) -> float:
+        """W, by Little's law."""
+        return self.mean_number / self.throughput
+
+    @property
     def mean_queue(self) -> float:
         """Lq: all jobs but the one on the machine."""
         return self.number.mean_excess(1)
@@ -164,7 +183,7 @@ class TwoSpeed(NumberBased):
         moments, jobs = check_times(times), check_start(start, None)
         climb = max(0.0, self.arrival_rate - self.fast_rate) * moments.max()
         check_states(2 * climb, f"Following this model until time {moments.max():g}")
-        state, size = 2 * jobs + (jobs > self.threshold), 2 * (jobs + 64 + int(climb))
+        state, size = 2 * jobs + (jobs > self.threshold), 2 * (jobs + 64)
         rows = evolve_unbounded(self.rule.generator, state, moments.ravel(), size, traps=2)
         return (rows[:, ::2] + rows[:, 1::2]).reshape(*moments.shape, -1)
 
@@ -179,7 +198,7 @@ class TwoSpeed(NumberBased):
 
     def chain_measures(self) -> dict[str, float]:
         size = 2 * self.number.extent
-        check_states(size, "Solving this model numerically")
+        check_states(6 * size, "Solving this model numerically")
         slow, fast = solve_stationary(self.rule.generator(size)).reshape(-1, 2).T
         p, jobs = slow + fast, np.arange(len(slow))
         throughput = self.slow_rate * slow[1:].sum() + self.fast_rate * fast[1:].sum()

@@ -2,9 +2,8 @@
 
 from typing import Any
 
-from qteach.models.arguments import non_negative
+from qteach.models.arguments import check_start, non_negative
 from qteach.models.base import Model, check_model
-from qteach.models.counting import check_start
 from qteach.models.systems import PeriodicRelease, Producer, Station, SwitchingMachine, TwoClasses
 from qteach.simulation.periodic_release import ReleasePlan
 from qteach.simulation.plan import Plan

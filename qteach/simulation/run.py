@@ -9,16 +9,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from qteach.markov.arrays import Array
-from qteach.models.arguments import non_negative, positive, probability, whole
+from qteach.models.arguments import check_times, non_negative, positive, probability, whole
 from qteach.models.base import Model, html_table
-from qteach.models.counting import check_times
+from qteach.progress import progress
 from qteach.simulation.dispatch import plan_for
 from qteach.simulation.engine import engine_for
 from qteach.simulation.estimate import Estimate
 from qteach.simulation.jobs import Tally
 from qteach.simulation.plan import Plan
 from qteach.simulation.producer import ProducerPlan
-from qteach.simulation.progress import progress
 from qteach.simulation.settling import ShortRunWarning, too_short
 
 
@@ -183,7 +182,7 @@ def sample_path(
 def _replicate(plan: Plan, warmup: float, horizon: float, count: int, entropy: int) -> list[Tally]:
     engine = engine_for(type(plan), plan.arrival_rate * horizon * count)
     tallies = [plan.tally(warmup, horizon) for _ in range(count)]
-    with progress() as report:
+    with progress("Simulating") as report:
         for replication, tally in enumerate(tallies):
             for jobs in plan.jobs(horizon, _seed(entropy, replication), engine):
                 tally.add(jobs)

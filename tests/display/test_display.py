@@ -82,9 +82,7 @@ def test_compare_has_three_columns_that_agree(model):
 
 
 def test_the_columns_of_compare_are_independent(monkeypatch):
-    monkeypatch.setattr(
-        "qteach.markov.birth_death.BirthDeathChain.log_weights", lambda c: 0 * c.birth
-    )
+    monkeypatch.setattr("qteach.markov.birth_death.log_weights", lambda ratios: np.zeros(7))
     result = qt.compare(qt.FiniteSource(sources=6, arrival_rate=6, service_rate=12))
     assert result.formula["mean_number"] == approx(3)
     assert result.chain["mean_number"] == approx(4.024169184)

@@ -1,4 +1,5 @@
 import dataclasses
+import inspect
 import math
 import pickle
 import subprocess
@@ -29,7 +30,9 @@ COUNTS = [(model, name) for model, name in ARGUMENTS if isinstance(GOOD[model][n
 
 @pytest.mark.parametrize(("model", "name"), ARGUMENTS)
 def test_a_bad_value_is_named_and_quoted(model, name):
-    for bad in (0, -1, math.nan, math.inf, "3", True, 1j, 10**400):
+    endless = name in ("servers", "excavators", "capacity")
+    zero, infinite = -0.5 if model is qt.BirthDeath else 0, -math.inf if endless else math.inf
+    for bad in (zero, -1, math.nan, infinite, "3", True, 1j, 10**400):
         with pytest.raises((ValueError, TypeError)) as caught:
             model(**GOOD[model] | {name: bad})
         assert str(caught.value).startswith(f"{name} must be") and repr(bad) in str(caught.value)
@@ -58,8 +61,33 @@ def test_a_model_is_a_frozen_value(model):
     assert {built} == {pickle.loads(pickle.dumps(built))}
     with pytest.raises(dataclasses.FrozenInstanceError):
         setattr(built, next(iter(GOOD[model])), 1)
-    with pytest.raises(TypeError):
+
+
+@pytest.mark.parametrize("model", GOOD)
+def test_arguments_without_names_are_answered_with_what_to_type(model):
+    with pytest.raises(TypeError, match="by name: write ") as caught:
         model(*GOOD[model].values())
+    assert eval(str(caught.value).split("write ")[1][:-1], vars(qt)) == model(**GOOD[model])
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda: qt.MM1(3, service_rate=4), r"write MM1\(arrival_rate=3, service_rate=4\)"),
+        (lambda: qt.MMc(arrival_rate=1, service_rate=2, server=3), "Did you mean servers?"),
+        (lambda: qt.MM1(lam=1, mu=2), "It takes arrival_rate, service_rate"),
+        (lambda: qt.SpeedCosts(1, 40), r"SpeedCosts\(holding=1, overtime=40\)"),
+        (lambda: qt.kingman_approximation(1, 2), r"\(arrival_rate=1, service_rate=2\)"),
+        (lambda: qt.best_limit(10, 2, 0.9), r"lead_time=2, reliability=0.9\)"),
+    ],
+)
+def test_a_wrong_call_says_what_to_type(call, message):
+    with pytest.raises(TypeError, match=message):
+        call()
+
+
+def test_a_model_still_shows_its_own_signature():
+    assert list(inspect.signature(qt.MM1).parameters) == ["arrival_rate", "service_rate"]
 
 
 def test_the_room_must_hold_the_servers():

@@ -1,4 +1,5 @@
 import math
+from fractions import Fraction
 
 import numpy as np
 import pytest
@@ -79,7 +80,7 @@ def test_a_tail_too_heavy_to_sum_is_refused_and_not_cut_short():
         ({"birth": [1, 0, "x"]}, "birth in state 2 .* not 'x'"),
         ({"birth": lambda n: 2.5 - n}, "birth in state 3 .* not -0.5"),
         ({"birth": []}, "birth must hold at least one rate"),
-        ({"death": [0, 2, 0]}, "death in state 2 .* not 0"),
+        ({"death": [0, 2, -3]}, "death in state 2 .* not -3"),
         ({"death": lambda n: math.nan if n == 9 else 2}, "death in state 9 .* not nan"),
     ],
 )
@@ -92,3 +93,43 @@ def test_it_has_no_measure_that_needs_servers():
     model = qt.BirthDeath(birth=1, death=2)
     names = ["utilization", "mean_queue", "mean_wait", "wait", "sojourn"]
     assert [name for name in names if hasattr(model, name)] == []
+
+
+@pytest.mark.parametrize("period", [7, 100, 314.16, 5000])
+@pytest.mark.parametrize("birth", [0.97, 0.99, 1.01, 1.03])
+def test_cyclic_rates_are_judged_by_their_average(period, birth):
+    # The geometric mean of these death rates is 1.
+    model = qt.BirthDeath(birth=birth, death=lambda n: math.exp(math.sin(2 * math.pi * n / period)))
+    assert model.is_stable == (birth < 1)
+
+
+def test_a_state_without_deaths_is_a_floor():
+    model = qt.BirthDeath(birth=1, death=lambda n: 2 if n > 3 else 0)
+    assert (model.prob_empty, model.mean_number) == (0, approx(3 + 1))
+    assert model.chain_measures() == approx(model.measures())
+
+
+@pytest.mark.parametrize(
+    ("rates", "reason"),
+    [
+        ({"birth": 1, "death": 0}, "birth 1 is not below death 0"),
+        ({"birth": 1, "death": 0, "capacity": 3}, "a full system stays full"),
+        ({"birth": 0, "death": lambda n: n}, "an empty system stays empty"),
+        ({"birth": lambda n: 2 * n, "death": lambda n: n}, "an empty system stays empty"),
+    ],
+)
+def test_a_chain_that_never_comes_back_has_no_long_run_measures(rates, reason):
+    with pytest.raises(qt.UnstableError, match=reason):
+        _ = qt.BirthDeath(**rates).mean_number
+
+
+def test_a_notebook_shows_why_a_tail_was_refused():
+    assert "as heavy as" in qt.BirthDeath(birth=1, death=lambda n: 1 + 4 / n)._repr_html_()
+
+
+@pytest.mark.parametrize(("valley", "capacity"), [(60, 125), (1500, 3005)])
+def test_the_chain_weighs_both_sides_of_a_deep_valley(valley, capacity):
+    model = qt.BirthDeath(birth=1, death=lambda n: 2 if n <= valley else 0.5, capacity=capacity)
+    weights = [Fraction(2) ** (abs(n - valley) - valley) for n in range(capacity + 1)]
+    exact = sum(n * weight for n, weight in enumerate(weights)) / sum(weights)
+    assert model.chain_measures()["mean_number"] == approx(float(exact), rel=1e-9)

@@ -1,11 +1,13 @@
 """Laws that every queue obeys, whatever its numbers."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
+from scipy import stats
 from scipy.integrate import quad
 
 import qteach as qt
@@ -113,3 +115,39 @@ def test_a_returning_truck_sees_the_fleet_without_itself():
 def test_the_match_factor_counts_the_whole_round_and_every_excavator():
     fleet = qt.HaulFleet(trucks=4, back_cycle=10, load_time=5, payload=20, excavators=2)
     assert (fleet.match_factor, fleet.deterministic_productivity) == approx((2 / 3, 4 * 20 / 15))
+
+
+@given(queues)
+def test_the_chance_to_wait_is_that_of_a_wait_above_0(model):
+    assert model.prob_wait == approx(model.wait.sf(0), rel=1e-9, abs=1e-300)
+
+
+def test_with_one_server_and_poisson_arrivals_the_chance_to_wait_is_the_load():
+    assert qt.MM1(arrival_rate=3, service_rate=4).prob_wait == approx(0.75)
+    assert qt.MG1(arrival_rate=3, service=0.25).prob_wait == approx(0.75)
+    shop = qt.TwoSpeed(arrival_rate=3, slow_rate=4, fast_rate=4, threshold=2)
+    assert shop.prob_wait == approx(0.75)
+
+
+def test_with_endless_servers_nobody_waits_and_the_number_is_poisson():
+    model = qt.MMc(arrival_rate=6, service_rate=2, servers=math.inf, capacity=math.inf)
+    assert model.number.pmf(range(60)) == approx(stats.poisson(3).pmf(range(60)), rel=1e-12)
+    assert (model.mean_wait, model.prob_wait, model.utilization, model.wait.sf(0)) == (0, 0, 0, 0)
+    assert (model.mean_sojourn, model.sojourn.sf(1)) == approx((0.5, np.exp(-2)))
+    assert model.chain_measures() == approx(model.measures())
+    assert model.transient(1)[0] == approx(np.exp(-3 * (1 - np.exp(-2))))
+
+
+def test_endless_servers_in_a_closed_system_are_one_for_each_job():
+    fleet = qt.HaulFleet(trucks=6, back_cycle=10, load_time=5, payload=20, excavators=math.inf)
+    assert (fleet.productivity, fleet.mean_wait) == approx((6 * 20 / 15, 0))
+    assert replace(fleet, trucks=9).productivity == approx(9 * 20 / 15)
+    machines = qt.FiniteSource(sources=6, arrival_rate=1, service_rate=2, servers=math.inf)
+    assert machines.mean_number == approx(2)
+    shop = qt.WorkloadConstraint(arrival_rate=1, service_rate=2, limit=4, servers=math.inf)
+    assert shop.measures() == replace(shop, servers=4).measures()
+
+
+def test_the_smallest_share_that_a_float_can_hold():
+    shop = qt.Subcontracting(arrival_rate=1, service_rate=1, class1_share=5e-324, threshold=3)
+    assert (shop.mean_number, shop.sojourn_class1.mean()) == approx((1.5, 2.5))

@@ -1,4 +1,5 @@
 import math
+from contextlib import suppress
 
 import numpy as np
 import pandas as pd
@@ -7,6 +8,7 @@ from pytest import approx
 from scipy import stats
 
 import qteach as qt
+from qteach.markov.arrays import NotConvergedError
 
 
 def test_exponential_service_is_mm1_and_fixed_service_halves_the_wait():
@@ -26,6 +28,8 @@ def test_exponential_service_is_mm1_and_fixed_service_halves_the_wait():
         stats.lognorm(0.8, scale=0.7),
         stats.rv_discrete(values=([0.25, 4], [0.8, 0.2])),
         stats.poisson(1),
+        [0.1, 0.1, 3, 0.8],
+        stats.rv_histogram(([5, 0, 2, 1], [0, 0.5, 1, 2, 4]), density=False),
     ],
 )
 def test_the_embedded_chain_agrees_with_pollaczek_khinchine(service):
@@ -38,6 +42,23 @@ def test_an_infinite_variance_gives_an_infinite_wait_and_no_chain():
     assert (model.utilization, model.mean_wait) == (approx(0.3), math.inf)
     with pytest.raises(ValueError, match="8,192 states"):
         model.chain_measures()
+
+
+@pytest.mark.parametrize("rate", [1e-6, 1e-3, 0.3])
+@pytest.mark.parametrize(
+    "service", [stats.pareto(2.2), stats.pareto(3.1), stats.lognorm(2, scale=0.1), stats.zipf(3.5)]
+)
+def test_a_heavy_tail_gives_the_right_chain_or_none(rate, service):
+    wait = rate * service.moment(2) / (2 * (1 - rate * service.mean()))
+    with suppress(NotConvergedError):
+        chain = qt.MG1(arrival_rate=rate, service=service).chain_measures()
+        assert chain["mean_wait"] == approx(wait, rel=1e-6)
+
+
+@pytest.mark.parametrize("unit", [1e-9, 1e9])
+def test_the_chain_is_right_at_a_light_load_in_any_unit(unit):
+    model = qt.MG1(arrival_rate=1e-6 / unit, service=stats.uniform(0, 3 * unit))
+    assert model.chain_measures()["mean_wait"] / unit == approx(1.5e-6 / (1 - 1.5e-6), rel=1e-7)
 
 
 def test_a_normal_service_time_is_refused_with_advice_that_works():

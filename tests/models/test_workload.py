@@ -10,6 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
 from scipy import stats
+from scipy.integrate import simpson
 
 import qteach as qt
 
@@ -252,3 +253,22 @@ def test_an_impossible_promise_says_so():
 def test_a_bad_argument_is_named(bad):
     with pytest.raises((TypeError, ValueError), match=f"^{next(iter(bad))}"):
         replace(SHOP, **bad)
+
+
+@pytest.mark.parametrize("unit", [1, 3600])
+def test_delivery_against_due_dates(unit):
+    shop = qt.WorkloadConstraint(
+        arrival_rate=8 / unit, service_rate=10 / unit, limit=12, period=unit
+    )
+    fixed, random = (qt.delivery(shop, 3 * unit, exponential=each) for each in (False, True))
+    assert fixed.service_level == approx(0.9806, abs=5e-5)
+    t = np.linspace(0, 24, 961)
+    late = shop.sojourn.sf(t * unit)
+    assert fixed.mean_tardiness / unit == approx(simpson(late[120:], x=t[120:]), rel=1e-5)
+    assert random.service_level == approx(1 - simpson(np.exp(-t / 3) * late, x=t) / 3, rel=1e-5)
+
+
+@pytest.mark.parametrize("shape", [3.9, 4.5])
+def test_a_count_with_too_heavy_a_tail_is_refused(shape):
+    with pytest.raises(ValueError, match="period_arrivals has too heavy a tail"):
+        qt.WorkloadConstraint(period_arrivals=stats.zipf(shape), service_rate=5, limit=6)

@@ -8,7 +8,8 @@ from pytest import approx
 from scipy import stats
 
 import qteach as qt
-from qteach.simulation import engine, progress
+from qteach import progress
+from qteach.simulation import engine
 
 BUSY = qt.MM1(arrival_rate=0.8, service_rate=1)
 

@@ -5,8 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from qteach.markov.arrays import Array
+from qteach.markov.arrays import Array, NotConvergedError
 from qteach.models.arguments import share, whole
+from qteach.models.time_laws import is_family
 
 _MOST_VALUES = 2**13
 
@@ -19,7 +20,7 @@ def count_law(name: str, law: Any) -> Any:
         law = tuple(share(f"{name}[{n}]", chance) for n, chance in enumerate(law))
     elif not hasattr(law, "rvs"):
         law = whole(name, law)
-    elif not hasattr(law, "pmf") or (callable(law) and not hasattr(law, "xk")):
+    elif not hasattr(law, "pmf") or is_family(law):
         raise TypeError(f"{name} must be a frozen distribution of whole numbers, not {law!r}.")
     tabulate(name, law)
     return law
@@ -39,5 +40,12 @@ def tabulate(name: str, law: Any) -> Array | None:
         raise ValueError(
             f"{name} must have probabilities that add up to 1 over the whole numbers below "
             f"{_MOST_VALUES:,}, and a mean above 0. They add up to {table.sum():.10g}."
+        )
+    # The variance of the queue rests on the third moment, which a heavy tail may hide further out.
+    cubes = table * np.arange(len(table)) ** 3.0
+    if hasattr(law, "pmf") and cubes[-1] * _MOST_VALUES > 1e-6 * cubes.sum():
+        raise NotConvergedError(
+            f"{name} has too heavy a tail: counts past {_MOST_VALUES:,} would still matter. "
+            "Give its probabilities as a list, up to the largest count that can occur."
         )
     return np.asarray(table[: np.flatnonzero(table > 1e-25)[-1] + 1] / table.sum())

@@ -8,6 +8,7 @@ import numpy as np
 from scipy.optimize import brentq
 
 from qteach.models.arguments import positive, probability
+from qteach.models.keywords import by_keyword
 from qteach.models.workload.model import WorkloadConstraint
 from qteach.models.workload.period import Period
 from qteach.models.workload.steady_state import lead_time as lead_time_from
@@ -20,6 +21,7 @@ class LimitChoice(NamedTuple):
     utilization: float
 
 
+@by_keyword
 def reliable_utilization(
     *, service_rate: float, limit: int, lead_time: float, reliability: float, period: float = 1
 ) -> float:
@@ -45,6 +47,7 @@ def reliable_utilization(
     return float(brentq(margin, low, top * (1 - 1e-8), xtol=1e-10)) if margin(low) > 0 else 0.0
 
 
+@by_keyword
 def best_limit(
     *, service_rate: float, lead_time: float, reliability: float, period: float = 1
 ) -> LimitChoice:

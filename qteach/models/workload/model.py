@@ -4,8 +4,9 @@ After M. M. Jansen, A. G. de Kok and I. J. B. F. Adan, "The effect of workload c
 mathematical programming models for production planning", Beta working paper 331, 2010.
 """
 
+import math
 import warnings
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields
 from functools import cached_property
 from typing import Any, ClassVar
 
@@ -18,10 +19,15 @@ from qteach.markov.discrete import Discrete
 from qteach.markov.erlang import ErlangMixture
 from qteach.markov.reflected_walk import ReflectedWalk
 from qteach.markov.stationary import solve_stationary
-from qteach.models.arguments import positive, rate_or_function, state_count
-from qteach.models.base import NotCoveredError
-from qteach.models.counting import check_start, check_times
-from qteach.models.number_based import NumberBased
+from qteach.models.arguments import (
+    check_start,
+    check_times,
+    count_or_inf,
+    positive,
+    rate_or_function,
+    state_count,
+)
+from qteach.models.base import Model, NotCoveredError
 from qteach.models.queue import BirthDeathQueue
 from qteach.models.systems import PeriodicRelease
 from qteach.models.workload.arguments import count_law, tabulate
@@ -36,7 +42,7 @@ _POISSON = ("period_arrivals", "order_size")
 
 
 @dataclass(frozen=True, kw_only=True)
-class WorkloadConstraint(NumberBased):
+class WorkloadConstraint(Model):
     """Jobs wait in an admission queue. Once a `period` the facility is filled up to `limit`.
 
     The common measures are at an arbitrary time, and include the admission queue.
@@ -50,7 +56,8 @@ class WorkloadConstraint(NumberBased):
         could finish in one, in place of `service_rate`. Like `order_size`, each is a whole number,
         a list of the probabilities of 0, 1, 2, …, or a frozen scipy distribution.
     servers
-        Equal servers in the facility. Or give `service_rate` as a function of the jobs in it.
+        Equal servers in the facility; ``math.inf`` means `limit` of them. Or give `service_rate`
+        as a function of the jobs in it.
 
     The distributions at a release hold for all of these. A measure whose derivation does not
     cover one is absent, and says so if you ask for it.
@@ -80,7 +87,7 @@ class WorkloadConstraint(NumberBased):
     }
 
     def __post_init__(self) -> None:
-        self._check(limit=state_count, period=positive, servers=state_count)
+        self._check(limit=state_count, period=positive, servers=count_or_inf)
         check_states(self.limit**2, f"limit = {self.limit}")
         for law, replaced, check in [
             ("period_arrivals", ("arrival_rate", "order_size"), positive),
@@ -96,6 +103,10 @@ class WorkloadConstraint(NumberBased):
         shop = self._period.shop
         per_period = shop.period / min(shop.interarrival, shop.service / shop.servers)
         check_states(per_period**2, f"A period with {per_period:.4g} jobs")
+
+    @property
+    def _servers(self) -> int:
+        return self.limit if self.servers == math.inf else self.servers
 
     def _uses(self, extension: str) -> bool:
         if extension == "servers":
@@ -124,7 +135,7 @@ class WorkloadConstraint(NumberBased):
             if arrivals is None
             else self.period / _mean(arrivals),
             service=1 / top_rate if capacity is None else self.period / _mean(capacity),
-            servers=self.servers,
+            servers=self._servers,
             limit=self.limit,
             period=self.period,
             rates=rates,
@@ -149,7 +160,7 @@ class WorkloadConstraint(NumberBased):
     @property
     def max_utilization(self) -> float:
         """That as a share of the top speed: E[min(V, limit)] / E[V], for a period's capacity V."""
-        return min(self.max_throughput * self._period.shop.service / self.servers, 1.0)
+        return min(self.max_throughput * self._period.shop.service / self._servers, 1.0)
 
     @property
     def max_utilization_by_mad(self) -> float:
@@ -163,7 +174,7 @@ class WorkloadConstraint(NumberBased):
     def instability(self) -> str | None:
         if self._offered < self.max_throughput * (1 - 1e-13):
             return None
-        load = self._offered * self._period.shop.service / self.servers
+        load = self._offered * self._period.shop.service / self._servers
         return (
             f"the utilization {load:.6g} is not below max_utilization {self.max_utilization:.6g}, "
             f"the most that limit {self.limit} allows"
@@ -274,13 +285,28 @@ class WorkloadConstraint(NumberBased):
     @property
     def utilization(self) -> float:
         """The share of server time that is busy."""
-        busy = np.minimum(np.arange(self.limit + 1), self.servers)
-        return float(self.wip_any_time.head @ busy) / self.servers
+        busy = np.minimum(np.arange(self.limit + 1), self._servers)
+        return float(self.wip_any_time.head @ busy) / self._servers
+
+    @property
+    def prob_empty(self) -> float:
+        """p₀."""
+        return float(self.number.head[0])
+
+    @property
+    def mean_number(self) -> float:
+        """L = Σ n pₙ."""
+        return self.number.mean()
+
+    @property
+    def mean_sojourn(self) -> float:
+        """W, by Little's law."""
+        return self.mean_number / self.throughput
 
     @property
     def mean_queue(self) -> float:
         """All jobs but those in service."""
-        return self.mean_number - self.servers * self.utilization
+        return self.mean_number - self._servers * self.utilization
 
     @property
     def mean_wait(self) -> float:
@@ -324,13 +350,16 @@ class WorkloadConstraint(NumberBased):
         return follow(self._period, check_start(start, None), periods).reshape(*moments.shape, -1)
 
     def chain_measures(self) -> dict[str, float]:
-        """From the transition matrix, cut off far out and solved as a linear system."""
-        size = max(self.number_at_release.extent, self.limit + 1)
-        moves = self._walk.matrix(size)
-        p = solve_stationary(moves - sparse.diags_array(moves.sum(axis=1)))
-        twin = replace(self)
-        vars(twin)["_steady"] = SteadyState(self._period, Discrete(p))
-        return twin.measures()
+        arguments = {field.name: getattr(self, field.name) for field in fields(WorkloadConstraint)}
+        return _ByLinearSystem(**arguments).measures()
+
+
+class _ByLinearSystem(WorkloadConstraint):
+    """The same shop, with its transition matrix cut off far out and solved like any other."""
+
+    def stationary(self, method: str = "ladder") -> Discrete:
+        moves = self._walk.matrix(max(super().stationary(method).extent, self.limit + 1))
+        return Discrete(solve_stationary(moves - sparse.diags_array(moves.sum(axis=1))))
 
 
 def _mean(table: Array) -> float:

@@ -11,7 +11,8 @@ has got as far as we ask exactly if
 
 import math
 from dataclasses import dataclass
-from functools import cache, lru_cache
+from functools import cache, cached_property
+from itertools import pairwise
 
 import numpy as np
 from scipy import signal
@@ -19,8 +20,6 @@ from scipy import signal
 from qteach.markov.arrays import Array
 from qteach.markov.discrete import Discrete
 from qteach.markov.erlang import Duration, poisson_pmf, poisson_table
-
-_gauss_rule = cache(np.polynomial.legendre.leggauss)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -45,53 +44,88 @@ class TimeInShop(Duration):
     def var(self) -> float:
         return (self.present.var() - self.present.mean()) * (self.period / self.arrivals) ** 2
 
+    def mean_excess(self, t: float) -> float:
+        """E[max(T − t, 0)]: the mean, less the area under `sf` up to t."""
+        return max(self.mean() - self._area(t, discount=0), 0.0)
+
+    def laplace_transform(self, s: float) -> float:
+        """E[exp(−s T)] = 1 − s ∫ exp(−s t) P(T > t) dt."""
+        return max(1 - s * self._area(40 / s if s else 0, discount=s), 0.0)
+
+    def _area(self, end: float, discount: float) -> float:
+        """∫ exp(−discount · t) P(T > t) dt from 0 to `end`, split at the releases' kinks."""
+        end, area = min(end, self._longest), 0.0
+        nodes, weights = self._gauss_rule
+        for a, b in pairwise(np.union1d(np.arange(0, end, self.period), np.linspace(0, end, 5))):
+            t = a + (b - a) * nodes
+            sf = self._sf(t)
+            area += (b - a) * (np.exp(-discount * t) * sf) @ weights
+            if sf[-1] < 1e-13:
+                break
+        return float(area)
+
+    @cached_property
+    def _longest(self) -> float:
+        """A time that no job exceeds, as far as a float can tell."""
+        return 1000 * (self.mean() + self.std())
+
+    @property
+    def _gauss_rule(self) -> tuple[Array, Array]:
+        return _gauss_legendre(12 + int(3 * math.sqrt(self.arrivals + self.speed)))
+
     def _cdf(self, x: Array) -> Array:
         return 1 - self._sf(x)
 
     def _sf(self, x: Array) -> Array:
-        return self._at(x)[0]
+        return self._sf_and_pdf(x)[0]
 
     def _pdf(self, t: Array) -> Array:
-        return self._at(t)[1]
+        return self._sf_and_pdf(t)[1]
 
-    def _at(self, times: Array) -> tuple[Array, Array]:
-        counts = np.arange(len(poisson_table(self.arrivals)))
-        margins = np.subtract.outer(self.allowed, counts)
-        span = np.arange(margins.min(), margins.max() + 1)
-        nodes, weights = _gauss_rule(12 + int(3 * math.sqrt(self.arrivals + self.speed)))
-
-        @lru_cache(4)
-        def behind(k: int) -> Array:
-            """``[v, a]``: the chance to be short of it after v services and a earlier arrivals."""
-            if k < 0:
-                return np.ones(margins.shape)
-            least, removed = _sum_of(self.removed, k)
-            old = self.old_jobs.sf(least + span[0] + np.arange(len(span) + len(removed) - 1))
-            return np.asarray(signal.correlate(old, removed, "valid")[margins - span[0]])
-
-        def chances(k: int, u: Array, f: Array) -> tuple[Array, Array]:
-            """The chance to be short of it, and the rate at which services lower it."""
-            by_services = poisson_pmf(counts, self.arrivals * u[:, None]) @ behind(k).T
-            services = poisson_pmf(np.arange(len(self.allowed) - 1), self.speed * f[:, None])
-            rest = (services * (by_services[:, :-1] - by_services[:, -1:])).sum(axis=1)
-            return by_services[:, -1] + rest, -self.speed * (services * np.diff(by_services)).sum(
-                axis=1
-            )
-
-        def both(time: float) -> tuple[float, float]:
-            if time < 0 or time > 1000 * (self.mean() + self.std()):
-                return float(time < 0), 0.0
-            whole, part = divmod(time / self.period, 1)
-            k, turn, along = int(whole), np.array([1 - part]), (nodes + 1) / 2
-            # A job that came before `turn` has seen one release fewer than one that came after.
-            early = chances(k - 1, turn * along, part + turn * along)
-            late = chances(k, turn + part * along, part * along)
-            sf, pdf = (turn * np.array(early) + part * np.array(late)) @ weights / 2
-            at_release = chances(k - 1, turn, np.ones(1))[0] - chances(k, turn, np.zeros(1))[0]
-            return sf, max(pdf + at_release[0], 0) / self.period
-
-        sf, pdf = np.reshape([both(time) for time in times], (-1, 2)).T
+    def _sf_and_pdf(self, times: Array) -> tuple[Array, Array]:
+        """Averages over the moment u at which the job arrives."""
+        sf, pdf = 1.0 * (times < 0), np.zeros(len(times))
+        inside = np.flatnonzero((times >= 0) & (times <= self._longest))
+        periods, parts = np.divmod(times[inside] / self.period, 1)
+        nodes, weights = self._gauss_rule
+        for k in np.unique(periods).astype(int).tolist():
+            before, after = self._not_there(k - 1), self._not_there(k)
+            for index, part in zip(inside[periods == k], parts[periods == k], strict=True):
+                # A job that came before `turn` has seen one release fewer than one that came after.
+                turn = 1 - part
+                early = self._chances(before, turn * nodes, part + turn * nodes)
+                late = self._chances(after, turn + part * nodes, part * nodes)
+                sf[index], by_services = (turn * early + part * late) @ weights
+                at_release = self._chances(before, turn, 1.0) - self._chances(after, turn, 0.0)
+                pdf[index] = max(by_services + at_release[0, 0], 0) / self.period
         return sf, pdf
+
+    def _not_there(self, periods: int) -> Array:
+        """``[v, a]``: the chance that the inequality fails after that many whole periods and v more
+        services, if a jobs came earlier in the job's period.
+        """
+        margins = np.subtract.outer(self.allowed, np.arange(len(poisson_table(self.arrivals))))
+        if periods < 0:
+            return np.ones(margins.shape)
+        least, removed = _sum_of(self.removed, periods)
+        old = self.old_jobs.sf(least + np.arange(margins.min(), margins.max() + len(removed)))
+        return np.asarray(signal.correlate(old, removed, "valid")[margins - margins.min()])
+
+    def _chances(self, not_there: Array, u: Array | float, f: Array | float) -> Array:
+        """For each u and f: the chance that it fails, and the rate at which services lower that."""
+        earlier = poisson_pmf(np.arange(not_there.shape[1]), self.arrivals * np.c_[u])
+        services = poisson_pmf(np.arange(len(self.allowed) - 1), self.speed * np.c_[f])
+        by_services = earlier @ not_there.T
+        rest = (services * (by_services[:, :-1] - by_services[:, -1:])).sum(axis=1)
+        falling = -self.speed * (services * np.diff(by_services)).sum(axis=1)
+        return np.array([by_services[:, -1] + rest, falling])
+
+
+@cache
+def _gauss_legendre(count: int) -> tuple[Array, Array]:
+    """Nodes and weights for an integral from 0 to 1."""
+    nodes, weights = np.polynomial.legendre.leggauss(count)
+    return (nodes + 1) / 2, weights / 2
 
 
 def _sum_of(law: Array, count: int) -> tuple[int, Array]:

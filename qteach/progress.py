@@ -1,4 +1,4 @@
-"""One line that says how far a long run is, and that a short run never shows."""
+"""One line that says how far long work is, and that short work never shows."""
 
 import sys
 import time
@@ -10,7 +10,7 @@ PATIENCE = 3.0
 
 
 @contextmanager
-def progress() -> Iterator[Callable[[float], None]]:
+def progress(doing: str) -> Iterator[Callable[[float], None]]:
     """Yields a function to call with the share that is done."""
     # A notebook paints stderr as an error, and nbgrader takes marks off for it.
     stream = sys.stdout if "ipykernel" in sys.modules else sys.stderr
@@ -19,7 +19,7 @@ def progress() -> Iterator[Callable[[float], None]]:
     def report(share: float) -> None:
         nonlocal due, shown
         if time.monotonic() >= due:
-            due, shown = time.monotonic() + 0.5, f"Simulating: {share:4.0%} done"
+            due, shown = time.monotonic() + 0.5, f"{doing}: {share:4.0%} done"
             print(f"\r{shown}", end="", file=stream, flush=True)
 
     try:
