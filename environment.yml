@@ -8,7 +8,9 @@ channels:
 dependencies:
   - python>=3.11
   - charset-normalizer>=3.3
-  - filelock>=3.15
+  - comm>=0.1.3
+  - cycler>=0.10
+  - filelock>=3.15.1
   - ipykernel>=7.0
   - ipython>=8.20
   - ipywidgets>=8.1
@@ -18,19 +20,21 @@ dependencies:
   - latex2mathml>=3.77
   - lazy-loader>=0.4
   - markdown-it-py>=3.0
+  - markupsafe>=2.1.2
   - matplotlib>=3.10
-  - mdit-py-plugins>=0.4
+  - mdit-py-plugins>=0.4.1
   - nbformat>=5.10
   - nbgrader>=0.9.6
   - numba>=0.61
   - numpy>=2.0
   - openpyxl>=3.1
-  - pandas>=2.2
+  - pandas>=2.2.2
   - psutil>=6.0
   - rich>=13.7
   - scipy>=1.14
   - sqlalchemy>=2.0
   - tornado>=6.4
+  - traitlets>=5.13
   - typer>=0.19
   - pip
   - pip:
