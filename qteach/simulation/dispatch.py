@@ -10,7 +10,7 @@ from qteach.simulation.plan import Plan
 from qteach.simulation.producer import ProducerPlan
 from qteach.simulation.station import ClosedPlan, OpenPlan
 from qteach.simulation.switching import SwitchingPlan
-from qteach.simulation.times import times
+from qteach.simulation.times import Times
 from qteach.simulation.two_classes import TwoClassPlan
 from qteach.simulation.variable_rates import VariableRatesPlan
 
@@ -42,8 +42,8 @@ def plan_for(model: Model, start: object, service: Any, interarrival: Any) -> Pl
     parts: dict[str, Any] = {
         "station": system,
         "start": check_start(start, system.sources or system.capacity),
-        "interarrival": times("interarrival", interarrival, system.interarrival),
-        "service": times("service", law, system.service),
+        "interarrival": Times.checked("interarrival", interarrival, system.interarrival),
+        "service": Times.checked("service", law, system.service),
     }
     if system.sources:
         return ClosedPlan(sources=system.sources, **parts)

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qteach.markov.arrays import Array
+from qteach.simulation.times import just_after
 
 
 class Jobs(NamedTuple):
@@ -21,7 +22,6 @@ class Jobs(NamedTuple):
     """For each admitted job, where there are classes."""
     switches: Array = np.empty(0)
     """The moments at which the speed changed, where it can."""
-
     release: Array = np.empty(0)
     """When each job was let into the facility, where that is not on arrival."""
 
@@ -30,6 +30,10 @@ class Jobs(NamedTuple):
         """From all arrivals, of which those that were turned away have NaN as their start."""
         taken = ~np.isnan(starts)
         return cls(arrivals[taken], starts[taken], (starts + services)[taken], arrivals[~taken])
+
+    def scaled(self, tick: float) -> "Jobs":
+        """From ticks to the user's unit of time."""
+        return self._make(field if field.dtype == bool else field * tick for field in self)
 
 
 @dataclass
@@ -58,7 +62,9 @@ class Tally:
 
     def inside(self, moments: Array) -> NDArray[np.bool]:
         """Which of these moments fall in the window."""
-        return np.asarray((moments > self.warmup) & (moments <= self.horizon))
+        return np.asarray(
+            (moments > just_after(self.warmup)) & (moments <= just_after(self.horizon))
+        )
 
     def overlap(self, begin: Array, end: Array) -> float:
         """The total length of these stretches of time that lies inside the window."""
@@ -72,7 +78,7 @@ class Tally:
             cleared = np.maximum.accumulate(cleared)
         self.cleared_at = float(cleared[-1])
         waits, services = jobs.start - jobs.arrival, jobs.departure - jobs.start
-        if len(waits) and jobs.arrival[0] > self.warmup and self.cleared_at <= self.horizon:
+        if len(waits) and just_after(self.warmup) < jobs.arrival[0] and cleared[-1] <= self.horizon:
             # Nearly every block of a long run is wholly inside, with nothing to cut off.
             queued, busy = waited, served = float(waits.sum()), float(services.sum())
             empty = float(np.maximum(jobs.arrival - cleared[:-1], 0).sum())

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from qteach.markov.arrays import Array, as_numbers
+from qteach.simulation.times import ROUNDING, just_after
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -49,13 +50,15 @@ class SamplePath:
 
     def number_at(self, times: ArrayLike) -> Any:
         """The number of jobs in the system at these times: those that came less those that left."""
-        came = np.searchsorted(np.sort(self.arrival), times, side="right")
-        return came - np.searchsorted(np.sort(self.departure), times, side="right")
+        moments = just_after(np.asarray(times))
+        came = np.searchsorted(np.sort(self.arrival), moments, side="right")
+        return came - np.searchsorted(np.sort(self.departure), moments, side="right")
 
     @cached_property
     def _staircase(self) -> tuple[Array, Any]:
         """Each arrival is a step up, and each departure a step down."""
-        moments = np.concatenate([[0, self.until], self.arrival, self.departure])
+        moments = np.concatenate([[0.0, self.until], self.arrival, self.departure])
+        moments[abs(moments - self.until) <= ROUNDING * self.until] = self.until
         steps = np.repeat([0, 1, -1], [2, len(self.arrival), len(self.departure)])
         order = np.argsort(moments, kind="stable")  # This kind is quick on sorted stretches.
         moments, numbers = moments[order], steps[order].cumsum()

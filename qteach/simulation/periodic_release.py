@@ -4,6 +4,7 @@ import math
 from collections import deque
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from heapq import heapreplace
 from itertools import count
 
@@ -15,8 +16,7 @@ from qteach.simulation.engine import Engine, block_sizes
 from qteach.simulation.jobs import Jobs, Tally, ratio
 from qteach.simulation.plan import streams
 from qteach.simulation.station import OpenPlan
-
-_ROUNDING = 1e-9  # Of a period: a moment this near to a release is at it.
+from qteach.simulation.times import ROUNDING, common_tick, in_ticks, just_after
 
 
 def release_and_serve(
@@ -26,7 +26,7 @@ def release_and_serve(
     servers, places = list(servers_free), list(places_free)
     releases, starts = np.empty(len(arrivals)), np.empty(len(arrivals))
     for job in range(len(arrivals)):
-        release = period * math.ceil(max(arrivals[job], places[0]) / period - _ROUNDING)
+        release = period * math.ceil(max(arrivals[job], places[0]) / period * (1 - ROUNDING))
         start = max(release, servers[0])
         releases[job], starts[job] = release, start
         heapreplace(servers, start + services[job])
@@ -46,7 +46,7 @@ class ReleaseTally(Tally):
     def _releases(self, begin: Array, end: Array) -> float:
         """How many releases inside the window fall from `begin` up to, but not at, `end`."""
         first, last = (
-            np.ceil(np.clip(t, self.warmup, self.horizon) / self.shop.period - _ROUNDING)
+            np.ceil(in_ticks(np.clip(t, self.warmup, self.horizon), self.shop.period))
             for t in (begin, end)
         )
         return float((last - first).sum())
@@ -95,38 +95,41 @@ class ReleasePlan(OpenPlan):
         shop = self.station
         return shop.order_size if shop.period_arrivals is None else shop.period_arrivals
 
+    @cached_property
+    def tick(self) -> float:
+        return common_tick([self.station.period, *self.interarrival.atoms, *self.service.atoms])
+
     def tally(self, warmup: float, horizon: float) -> Tally:
         return ReleaseTally(warmup, horizon, self.station.servers, shop=self.station)
 
     def _job_arrivals(self, seed: np.random.SeedSequence) -> Iterator[Array]:
         arrival_rng, _, size_rng = streams(seed, 3)
-        shop, counts = self.station, self._jobs_per_arrival
-        for moments in self.arrivals(arrival_rng, block_sizes(shop.limit)):
+        counts = self._jobs_per_arrival
+        for moments in self.arrivals(arrival_rng, block_sizes(self.station.limit)):
             if counts is not None:
                 sizes = size_rng.choice(len(counts), len(moments), p=counts)
                 moments = np.repeat(moments, np.where(moments > 0, sizes, 1))
-            if shop.period_arrivals is not None:
-                moments = shop.period * np.round(moments / shop.period)
             if len(moments):
                 yield moments
 
-    def jobs(self, horizon: float, seed: np.random.SeedSequence, engine: Engine) -> Iterator[Jobs]:
+    def blocks(self, end: float, seed: np.random.SeedSequence, engine: Engine) -> Iterator[Jobs]:
         shop, rng = self.station, streams(seed, 2)[1]
+        period = float(in_ticks(shop.period, self.tick))
         if shop.rates is not None or shop.period_capacity is not None:
-            yield from self._period_by_period(horizon, self._job_arrivals(seed), rng)
+            yield from self._period_by_period(end, period, self._job_arrivals(seed), rng)
             return
         servers, places = np.zeros(shop.servers), np.zeros(shop.limit)
         for arrivals in self._job_arrivals(seed):
-            services = self.service.draw(rng, len(arrivals))
+            services = self.service.draw(rng, len(arrivals), self.tick)
             releases, starts, servers, places = engine(
-                release_and_serve, arrivals, services, servers, places, shop.period
+                release_and_serve, arrivals, services, servers, places, period
             )
             yield Jobs(arrivals, starts, starts + services, release=releases)
-            if arrivals[-1] > horizon:
+            if arrivals[-1] > end:
                 return
 
     def _period_by_period(
-        self, horizon: float, blocks: Iterator[Array], rng: np.random.Generator
+        self, end: float, period: float, blocks: Iterator[Array], rng: np.random.Generator
     ) -> Iterator[Jobs]:
         """For a facility whose pace depends on its load, or is drawn for a whole period."""
         shop = self.station
@@ -134,16 +137,16 @@ class ReleasePlan(OpenPlan):
         inside: deque[tuple[float, float]] = deque()  # Arrival and release.
         done, free_at = [], 0.0
         for index in count():
-            now, end = index * shop.period, (index + 1) * shop.period
+            now = index * period
             while len(coming) <= shop.limit:
                 coming.extend(next(blocks).tolist())
-            while len(inside) < shop.limit and coming[0] <= now + _ROUNDING * shop.period:
+            while len(inside) < shop.limit and coming[0] <= just_after(now):
                 inside.append((coming.popleft(), now))
-            for departure in self._departures(len(inside), now, end, rng):
+            for departure in self._departures(len(inside), now, now + period, rng):
                 arrival, release = inside.popleft()
                 done.append((arrival, max(release, free_at), departure, release))
                 free_at = departure
-            finished = (inside[0][0] if inside else coming[0]) > horizon
+            finished = (inside[0][0] if inside else coming[0]) > end
             if finished or len(done) > 4096:
                 arrivals, starts, departures, releases = np.reshape(done, (-1, 4)).T
                 yield Jobs(arrivals, starts, departures, release=releases)
@@ -157,5 +160,6 @@ class ReleasePlan(OpenPlan):
         rates, capacity = self.station.rates, self.station.period_capacity
         if capacity is not None:
             return [end] * min(wip, int(np.cumsum(capacity).searchsorted(rng.random())))
-        moments = now + np.cumsum(rng.standard_exponential(wip) / np.asarray(rates)[wip:0:-1])
+        gaps = rng.standard_exponential(wip) / np.asarray(rates)[wip:0:-1]
+        moments = now + np.cumsum(gaps) / self.tick
         return list(moments[moments < end])

@@ -10,6 +10,7 @@ import numpy as np
 from qteach.simulation.engine import Engine
 from qteach.simulation.jobs import Jobs, Tally
 from qteach.simulation.path import SamplePath
+from qteach.simulation.times import just_after
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -31,7 +32,7 @@ class Plan(ABC):
         """One history, with every job kept."""
         blocks = [(*jobs[:3], jobs.release) for jobs in self.jobs(until, seed, engine)]
         arrival, start, departure, release = map(np.concatenate, zip(*blocks, strict=True))
-        came = arrival <= until
+        came = arrival <= just_after(until)
         return SamplePath(
             arrival=arrival[came],
             start=start[came],

@@ -4,8 +4,10 @@ In order of arrival, a job starts when it has arrived and a server is free. So a
 be remembered is when each server comes free: a heap, with the earliest on top.
 """
 
+from abc import abstractmethod
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from heapq import heapreplace
 
 import numpy as np
@@ -15,7 +17,7 @@ from qteach.models.systems import Station
 from qteach.simulation.engine import Engine, block_sizes
 from qteach.simulation.jobs import Jobs, Tally
 from qteach.simulation.plan import Plan, streams
-from qteach.simulation.times import Times
+from qteach.simulation.times import Times, common_tick, just_after
 
 
 def serve_in_turn(arrivals: Array, services: Array, free_at: float) -> tuple[Array, Array]:
@@ -78,6 +80,19 @@ class StationPlan(Plan):
     def tally(self, warmup: float, horizon: float) -> Tally:
         return Tally(warmup, horizon, self.station.servers, self.station.payload)
 
+    @cached_property
+    def tick(self) -> float:
+        """The unit of time in which the kernel counts."""
+        return common_tick(self.interarrival.atoms + self.service.atoms)
+
+    def jobs(self, horizon: float, seed: np.random.SeedSequence, engine: Engine) -> Iterator[Jobs]:
+        for jobs in self.blocks(just_after(horizon) / self.tick, seed, engine):
+            yield jobs if self.tick == 1 else jobs.scaled(self.tick)
+
+    @abstractmethod
+    def blocks(self, end: float, seed: np.random.SeedSequence, engine: Engine) -> Iterator[Jobs]:
+        """The same as `jobs`, with all times in ticks."""
+
 
 class OpenPlan(StationPlan):
     """Jobs come from outside, and leave for good."""
@@ -90,15 +105,15 @@ class OpenPlan(StationPlan):
         """Blocks of arrival times without end. The jobs that are in at the start come at 0."""
         now, present = 0.0, np.zeros(self.start)
         for size in sizes:
-            block = now + self.interarrival.draw(rng, size).cumsum()
+            block = now + self.interarrival.draw(rng, size, self.tick).cumsum()
             yield np.append(present, block) if len(present) else block
             now, present = block[-1], present[:0]
 
-    def jobs(self, horizon: float, seed: np.random.SeedSequence, engine: Engine) -> Iterator[Jobs]:
+    def blocks(self, end: float, seed: np.random.SeedSequence, engine: Engine) -> Iterator[Jobs]:
         arrival_rng, service_rng = streams(seed, 2)
         servers, places = np.zeros(self.station.servers), np.zeros(self.station.capacity or 0)
         for arrivals in self.arrivals(arrival_rng, block_sizes(len(servers) + len(places))):
-            services = self.service.draw(service_rng, len(arrivals))
+            services = self.service.draw(service_rng, len(arrivals), self.tick)
             if len(servers) == 1 and not len(places):
                 starts, departures = engine(serve_in_turn, arrivals, services, float(servers[0]))
                 servers[0] = departures[-1]
@@ -106,7 +121,7 @@ class OpenPlan(StationPlan):
             else:
                 starts, servers, places = engine(serve, arrivals, services, servers, places)
                 yield Jobs.admitted(arrivals, starts, services)
-            if arrivals[-1] > horizon:
+            if arrivals[-1] > end:
                 return
 
 
@@ -121,17 +136,17 @@ class ClosedPlan(StationPlan):
         cycle = self.interarrival.mean + self.service.mean
         return min(self.sources / cycle, self.station.servers / self.service.mean)
 
-    def jobs(self, horizon: float, seed: np.random.SeedSequence, engine: Engine) -> Iterator[Jobs]:
+    def blocks(self, end: float, seed: np.random.SeedSequence, engine: Engine) -> Iterator[Jobs]:
         trip_rng, service_rng = streams(seed, 2)
         servers = np.zeros(self.station.servers)
-        away = np.sort(self.interarrival.draw(trip_rng, self.sources - self.start))
+        away = np.sort(self.interarrival.draw(trip_rng, self.sources - self.start, self.tick))
         returns = np.append(np.zeros(self.start), away)
         for size in block_sizes(len(servers) + len(returns)):
-            trips = self.interarrival.draw(trip_rng, size)
-            services = self.service.draw(service_rng, size)
+            trips = self.interarrival.draw(trip_rng, size, self.tick)
+            services = self.service.draw(service_rng, size, self.tick)
             arrivals, starts, servers, returns = engine(
                 circulate, trips, services, servers, returns
             )
             yield Jobs(arrivals, starts, starts + services)
-            if returns[0] > horizon:
+            if returns[0] > end:
                 return

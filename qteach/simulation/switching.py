@@ -12,6 +12,7 @@ from qteach.simulation.engine import Engine, block_sizes
 from qteach.simulation.jobs import Jobs, Tally
 from qteach.simulation.plan import streams
 from qteach.simulation.station import OpenPlan
+from qteach.simulation.times import ROUNDING
 
 
 def work_off(
@@ -33,10 +34,11 @@ def work_off(
     for arrival in arrivals:
         while jobs > 0:
             speed = speed_up if fast else 1.0
-            if now + left / speed > arrival:
+            finish = now + left / speed  # At the fast speed this is no whole number of ticks.
+            if finish > arrival * (1 + ROUNDING):
                 left -= (arrival - now) * speed
                 break
-            now += left / speed
+            now = finish if finish < arrival * (1 - ROUNDING) else arrival
             departures[done] = now
             jobs, done = jobs - 1, done + 1
             left = work[done]
@@ -83,19 +85,19 @@ class SwitchingPlan(OpenPlan):
     def tally(self, warmup: float, horizon: float) -> Tally:
         return SpeedTally(warmup, horizon)
 
-    def jobs(self, horizon: float, seed: np.random.SeedSequence, engine: Engine) -> Iterator[Jobs]:
+    def blocks(self, end: float, seed: np.random.SeedSequence, engine: Engine) -> Iterator[Jobs]:
         arrival_rng, service_rng = streams(seed, 2)
         rule = self.station.speed_up, self.station.threshold, self.station.lower_threshold
         present, work = np.empty(0), np.empty(0)  # Of the jobs that are in.
         now, fast, free_at = 0.0, False, 0.0
         sizes = (max(size, len(present)) for size in block_sizes())
         for arrivals in self.arrivals(arrival_rng, sizes):
-            work = np.append(work, self.service.draw(service_rng, len(arrivals)))
+            work = np.append(work, self.service.draw(service_rng, len(arrivals), self.tick))
             departures, switches, left, fast = engine(work_off, arrivals, work, now, fast, *rule)
             served, present = np.split(np.append(present, arrivals), [len(departures)])
             free = np.append(free_at, departures)
             yield Jobs(served, np.maximum(served, free[:-1]), departures, switches=switches)
             work = np.append(left, work[len(departures) + 1 :])
             now, free_at = float(arrivals[-1]), free[-1]
-            if present[0] > horizon:
+            if present[0] > end:
                 return

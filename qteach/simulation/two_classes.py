@@ -66,19 +66,19 @@ class TwoClassPlan(OpenPlan):
     def tally(self, warmup: float, horizon: float) -> Tally:
         return ClassTally(warmup, horizon)
 
-    def jobs(self, horizon: float, seed: np.random.SeedSequence, engine: Engine) -> Iterator[Jobs]:
+    def blocks(self, end: float, seed: np.random.SeedSequence, engine: Engine) -> Iterator[Jobs]:
         arrival_rng, service_rng, class_rng = streams(seed, 3)
         threshold = self.station.threshold
         limited = threshold < math.inf
         recent = np.zeros(int(threshold)) if 0 < threshold < math.inf else np.array([math.inf])
         free_at = 0.0
         for arrivals in self.arrivals(arrival_rng, block_sizes(len(recent))):
-            services = self.service.draw(service_rng, len(arrivals))
+            services = self.service.draw(service_rng, len(arrivals), self.tick)
             class2 = (class_rng.random(len(arrivals)) >= self.station.class1_share) & (arrivals > 0)
             starts, free_at, recent = engine(
                 serve_or_send_away, arrivals, services, class2 & limited, free_at, recent
             )
             jobs = Jobs.admitted(arrivals, starts, services)
             yield jobs._replace(in_class2=class2[~np.isnan(starts)])
-            if arrivals[-1] > horizon:
+            if arrivals[-1] > end:
                 return
