@@ -3,7 +3,7 @@
 import math
 from collections import deque
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from heapq import heapreplace
 from itertools import count
@@ -12,7 +12,8 @@ import numpy as np
 
 from qteach.markov.arrays import Array
 from qteach.models.systems import PeriodicRelease
-from qteach.simulation.engine import Engine, block_sizes
+from qteach.simulation.engine import Engine, block_sizes, interpreted
+from qteach.simulation.estimate import Estimate
 from qteach.simulation.jobs import Jobs, Tally, ratio
 from qteach.simulation.plan import streams
 from qteach.simulation.station import OpenPlan
@@ -98,6 +99,17 @@ class ReleasePlan(OpenPlan):
     @cached_property
     def tick(self) -> float:
         return common_tick([self.station.period, *self.interarrival.atoms, *self.service.atoms])
+
+    def is_overloaded(self) -> bool:
+        """The limit costs capacity, so the shop is timed on a backlog until the answer is clear."""
+        for jobs in (200, 2000, 20_000):
+            batch = self.station.limit * math.ceil(jobs / self.station.limit)
+            blocks = replace(self, start=22 * batch).jobs(0, np.random.SeedSequence(0), interpreted)
+            departures = np.sort(np.concatenate([block.departure for block in blocks]))
+            gap = Estimate.from_samples(np.diff(departures[::batch][1:22]) / batch, 0.999)
+            if 1 / self.arrival_rate not in gap:
+                return 1 / self.arrival_rate < gap.low
+        return False
 
     def tally(self, warmup: float, horizon: float) -> Tally:
         return ReleaseTally(warmup, horizon, self.station.servers, shop=self.station)

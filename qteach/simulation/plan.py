@@ -28,6 +28,10 @@ class Plan(ABC):
     def jobs(self, horizon: float, seed: np.random.SeedSequence, engine: Engine) -> Iterator[Jobs]:
         """Block after block, at least until every job that arrives by `horizon` is timed."""
 
+    def is_overloaded(self) -> bool:
+        """Whether work comes faster than it can be done. Asked only where times are replaced."""
+        return False
+
     def path(self, until: float, seed: np.random.SeedSequence, engine: Engine) -> Any:
         """One history, with every job kept."""
         blocks = [(*jobs[:3], jobs.release) for jobs in self.jobs(until, seed, engine)]

@@ -1,6 +1,7 @@
 """`simulate`: independent replications of a model, summed up as estimates."""
 
 import warnings
+from contextlib import suppress
 from dataclasses import dataclass
 from html import escape
 from typing import Any
@@ -8,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from qteach.markov.arrays import Array
+from qteach.markov.arrays import Array, NotConvergedError
 from qteach.models.arguments import check_times, non_negative, positive, probability, whole
 from qteach.models.base import Model, html_table
 from qteach.progress import progress
@@ -137,9 +138,14 @@ def simulate(
     entropy = _check_seed(seed)
     tallies = _replicate(plan, skip, end, count, entropy)
     results = [tally.measures() for tally in tallies]
-    caution = too_short(tallies)
-    if service is None and interarrival is None and caution and not model.is_stable:
-        caution = f"No steady state: {model.instability}. The estimates grow with the horizon."
+    caution, overload = too_short(tallies), None
+    if service is not None or interarrival is not None:
+        overload = "with these times the system is overloaded" if plan.is_overloaded() else None
+    elif caution:
+        with suppress(NotConvergedError):  # Rates that leave it open can still be simulated.
+            overload = model.instability
+    if overload:
+        caution = f"No steady state: {overload}. The estimates grow with the horizon."
     elif caution and skip > 0:
         warnings.warn(caution, ShortRunWarning, stacklevel=2)
     return Run(

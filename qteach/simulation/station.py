@@ -17,7 +17,7 @@ from qteach.models.systems import Station
 from qteach.simulation.engine import Engine, block_sizes
 from qteach.simulation.jobs import Jobs, Tally
 from qteach.simulation.plan import Plan, streams
-from qteach.simulation.times import Times, common_tick, just_after
+from qteach.simulation.times import ROUNDING, Times, common_tick, just_after
 
 
 def serve_in_turn(arrivals: Array, services: Array, free_at: float) -> tuple[Array, Array]:
@@ -100,6 +100,18 @@ class OpenPlan(StationPlan):
     @property
     def arrival_rate(self) -> float:
         return 1 / self.interarrival.mean
+
+    @property
+    def load(self) -> float:
+        """The work that comes, over the work that can be done, while the queue is long."""
+        return self.arrival_rate * self.service.mean / self.station.servers
+
+    def is_overloaded(self) -> bool:
+        if self.station.capacity is not None:
+            return False
+        if isinstance(self.interarrival.law, float) and isinstance(self.service.law, float):
+            return self.load > 1 + ROUNDING  # Without randomness, a full load builds no queue.
+        return self.load > 1 - ROUNDING
 
     def arrivals(self, rng: np.random.Generator, sizes: Iterator[int]) -> Iterator[Array]:
         """Blocks of arrival times without end. The jobs that are in at the start come at 0."""

@@ -82,6 +82,10 @@ class SwitchingPlan(OpenPlan):
 
     station: SwitchingMachine
 
+    @property
+    def load(self) -> float:
+        return super().load / self.station.speed_up
+
     def tally(self, warmup: float, horizon: float) -> Tally:
         return SpeedTally(warmup, horizon)
 

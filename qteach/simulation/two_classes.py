@@ -63,6 +63,11 @@ class TwoClassPlan(OpenPlan):
 
     station: TwoClasses
 
+    @property
+    def load(self) -> float:
+        sends_away = self.station.threshold < math.inf
+        return super().load * (self.station.class1_share if sends_away else 1)
+
     def tally(self, warmup: float, horizon: float) -> Tally:
         return ClassTally(warmup, horizon)
 

@@ -2,6 +2,7 @@
 
 import math
 import tracemalloc
+from dataclasses import replace
 
 import pytest
 from pytest import approx
@@ -82,3 +83,54 @@ def test_memory_does_not_grow_with_the_horizon(model, monkeypatch):
         return most
 
     assert peak(160_000) < 1.2 * peak(40_000)
+
+
+def workload(**changes):
+    return qt.WorkloadConstraint(**{"arrival_rate": 8, "service_rate": 10, "limit": 12} | changes)
+
+
+QUIET = qt.MM1(arrival_rate=1, service_rate=2)
+THREE = qt.MMc(arrival_rate=1, service_rate=2, servers=3)
+OVERTIME = qt.TwoSpeed(arrival_rate=1, slow_rate=1, fast_rate=2, threshold=3)
+HALF = qt.Subcontracting(arrival_rate=1, service_rate=2, class1_share=0.5, threshold=3)
+
+
+@pytest.mark.filterwarnings("ignore::qteach.ShortRunWarning")
+@pytest.mark.parametrize(
+    ("model", "name", "too_much", "bearable", "others"),
+    [
+        (QUIET, "service", 1.2, 0.98, {}),
+        (QUIET, "service", stats.uniform(0, 2), [0.5, 1.4], {}),
+        (QUIET, "interarrival", 0.5, 0.51, {}),
+        (QUIET, "service", 0.3001, 3 * 0.1, {"interarrival": 0.3}),
+        (qt.MM1(arrival_rate=3, service_rate=2), "service", 0.4, 0.33, {}),
+        (qt.MG1(arrival_rate=2, service=stats.gamma(2)), "interarrival", 1.9, 2.1, {}),
+        (THREE, "service", 3.1, 2.9, {}),
+        (OVERTIME, "service", 2.1, 1.9, {}),
+        (HALF, "service", 2.1, 1.9, {}),
+        (replace(HALF, threshold=math.inf), "service", 1.1, 0.9, {}),
+        # The paper gives a max_utilization of 0.947 for this limit.
+        (workload(), "interarrival", 1 / 9.6, 1 / 9.4, {}),
+        (workload(arrival_rate=11), "interarrival", 1 / 9.6, 1 / 9.4, {}),
+        # A job of 1.1 holds the only place for two periods, and one of 0.9 for one.
+        (workload(arrival_rate=0.6, limit=1), "service", 1.1, 0.9, {}),
+        (workload(arrival_rate=None, period_arrivals=8), "service", 0.13, 0.12, {}),
+        (workload(service_rate=None, period_capacity=20), "interarrival", 1 / 13, 1 / 11, {}),
+    ],
+)
+def test_overload_is_judged_by_the_replaced_times(model, name, too_much, bearable, others):
+    def caution(times):
+        return str(
+            qt.simulate(model, 200, replications=2, seed=1, **{name: times}, **others).caution
+        )
+
+    assert "overloaded" in caution(too_much) and "try a horizon" not in caution(too_much)
+    assert "No steady state" not in caution(bearable)
+
+
+@pytest.mark.parametrize(
+    "model",
+    [replace(THREE, capacity=5), qt.FiniteSource(sources=5, arrival_rate=1, service_rate=2)],
+)
+def test_a_bounded_system_is_never_overloaded(model):
+    assert qt.simulate(model, 20_000, service=9, seed=1).caution is None
