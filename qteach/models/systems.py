@@ -14,11 +14,12 @@ class Station:
 
     With `sources`, that many jobs circulate, and `interarrival` is the mean time that one is away.
     Each finished job delivers `payload`. Times are exponential, unless `service_law` is given.
+    `servers` may be infinite if there is no `capacity` and there are no `sources`.
     """
 
     interarrival: float
     service: float
-    servers: int = 1
+    servers: float = 1
     capacity: int | None = None
     sources: int | None = None
     payload: float = 1.0
@@ -63,6 +64,7 @@ class PeriodicRelease(Station):
     is the facility's total rate with 0, 1, …, `limit` jobs in it.
     """
 
+    servers: int = 1
     limit: int
     period: float
     rates: Array | None = None

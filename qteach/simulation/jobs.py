@@ -46,7 +46,7 @@ class Tally:
 
     warmup: float
     horizon: float
-    servers: int = 1
+    servers: float = 1
     payload: float = 1.0
     arrived: int = 0
     refused: int = 0

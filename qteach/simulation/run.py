@@ -130,6 +130,10 @@ def simulate(
     True
     """
     plan = plan_for(model, start, service, interarrival)
+    if horizon is None and not plan.arrival_rate:
+        raise ValueError(
+            "horizon must be given for a model in which no job comes while it is empty."
+        )
     end = _time_for(20_000, plan) if horizon is None else positive("horizon", horizon)
     skip = end / 10 if warmup is None else non_negative("warmup", warmup)
     if skip >= end:
@@ -201,7 +205,7 @@ def _play(plan: Plan, until: float, seed: np.random.SeedSequence) -> Any:
 
 
 def _time_for(jobs: int, plan: Plan) -> float:
-    return float(f"{jobs / plan.arrival_rate:.2g}")
+    return float(f"{jobs / plan.arrival_rate:.2g}") if plan.arrival_rate else np.inf
 
 
 def _check_seed(seed: object) -> int:

@@ -123,10 +123,14 @@ class OpenPlan(StationPlan):
 
     def blocks(self, end: float, seed: np.random.SeedSequence, engine: Engine) -> Iterator[Jobs]:
         arrival_rng, service_rng = streams(seed, 2)
-        servers, places = np.zeros(self.station.servers), np.zeros(self.station.capacity or 0)
+        unlimited = self.station.servers == np.inf
+        servers = np.zeros(0 if unlimited else int(self.station.servers))
+        places = np.zeros(self.station.capacity or 0)
         for arrivals in self.arrivals(arrival_rng, block_sizes(len(servers) + len(places))):
             services = self.service.draw(service_rng, len(arrivals), self.tick)
-            if len(servers) == 1 and not len(places):
+            if unlimited:
+                yield Jobs(arrivals, arrivals, arrivals + services)
+            elif len(servers) == 1 and not len(places):
                 starts, departures = engine(serve_in_turn, arrivals, services, float(servers[0]))
                 servers[0] = departures[-1]
                 yield Jobs(arrivals, starts, departures)
@@ -150,7 +154,7 @@ class ClosedPlan(StationPlan):
 
     def blocks(self, end: float, seed: np.random.SeedSequence, engine: Engine) -> Iterator[Jobs]:
         trip_rng, service_rng = streams(seed, 2)
-        servers = np.zeros(self.station.servers)
+        servers = np.zeros(int(self.station.servers))
         away = np.sort(self.interarrival.draw(trip_rng, self.sources - self.start, self.tick))
         returns = np.append(np.zeros(self.start), away)
         for size in block_sizes(len(servers) + len(returns)):

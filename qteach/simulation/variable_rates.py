@@ -12,6 +12,7 @@ from qteach.simulation.jobs import Jobs
 from qteach.simulation.plan import Plan, streams
 
 _RUNAWAY = 100_000
+_LOOK_AHEAD = 4096
 
 
 def race(
@@ -20,14 +21,14 @@ def race(
     """The time of each event, and the number of jobs after it.
 
     An arrival and a departure race each other. The loser's clock is simply drawn again, which is
-    exact because an exponential time has no memory. Stops early where the known rates end.
+    exact because an exponential time has no memory. Stops where the known rates end or are 0.
     """
     moments, numbers = np.empty(len(arrival_draws)), np.empty(len(arrival_draws))
     for event in range(len(arrival_draws)):
-        if jobs == len(birth):
+        if jobs == len(birth) or birth[jobs] == death[jobs] == 0:
             return moments[:event], numbers[:event]
         to_arrival = arrival_draws[event] / birth[jobs] if birth[jobs] > 0 else np.inf
-        to_departure = service_draws[event] / death[jobs] if jobs > 0 else np.inf
+        to_departure = service_draws[event] / death[jobs] if death[jobs] > 0 else np.inf
         if to_arrival < to_departure:
             now, jobs = now + to_arrival, jobs + 1
         else:
@@ -53,6 +54,12 @@ class VariableRatesPlan(Plan):
     def arrival_rate(self) -> float:
         return float(self.system.rates(1)[0][0])
 
+    def _stays(self, jobs: int, birth: Array, death: Array, past_horizon: bool) -> bool:
+        """Whether nothing more happens, or nothing but arrivals that are too late to count."""
+        if past_horizon and not death[jobs:].any():
+            return not self._rates(_LOOK_AHEAD)[1][jobs:].any()
+        return bool(birth[jobs] == death[jobs] == 0)
+
     def jobs(self, horizon: float, seed: np.random.SeedSequence, engine: Engine) -> Iterator[Jobs]:
         rngs = streams(seed, 2)
         present, now = np.zeros(self.start), 0.0  # When each job that is in arrived.
@@ -65,6 +72,9 @@ class VariableRatesPlan(Plan):
             elif len(present) == len(birth):
                 check_states(len(birth) + 1, "Simulating this model to its horizon")
                 birth, death = self._rates(2 * len(birth))
+            if self._stays(len(present), birth, death, now > horizon):
+                yield Jobs(present, present, np.full(len(present), np.inf))
+                return
             size = max(next(sizes), len(birth))
             draws = [rng.standard_exponential(size) for rng in rngs]
             moments, numbers = engine(race, birth, death, *draws, len(present), now)
