@@ -6,12 +6,13 @@ from html import escape
 
 import numpy as np
 
-from qteach.display.theme import BLUE, GREEN, INK, ORANGE, RED
+from qteach.display.theme import BLUE, GREEN, ORANGE, RED
 from qteach.markov.arrays import Array
 from qteach.models.arguments import positive
 from qteach.models.haul_fleet import HaulFleet
 from qteach.simulation.station import circulate
 
+_INK = "#222222"  # On the animation's own white background.
 _FRAMES = 900
 _RADIUS = 105
 _TRUCK = 18  # Degrees of the ring that one takes up.
@@ -76,7 +77,7 @@ def animate(fleet: HaulFleet, duration: float, *, seed: int = 1, seconds: float 
     return Animation(
         f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 720 335" role="img" '
         f'aria-label="{escape(alt)}" style="width:720px;max-width:100%;background:white" '
-        f'font-family="sans-serif" font-size="14" text-anchor="middle" fill="{INK}">'
+        f'font-family="sans-serif" font-size="14" text-anchor="middle" fill="{_INK}">'
         f"{''.join(panels)}</svg>",
         loads,
     )
@@ -130,7 +131,7 @@ def _panel(name: str, angles: Array, at_excavator: Array, done: Array, timing: s
 
     trucks = "".join(
         f'<g transform="rotate({route[0]:.0f})"><g transform="translate(0 -{_RADIUS})">'
-        f'<rect x="-14" y="-7" width="19" height="14" fill="{ORANGE}" stroke="{INK}"/>'
+        f'<rect x="-14" y="-7" width="19" height="14" fill="{ORANGE}" stroke="{_INK}"/>'
         f'<rect x="6" y="-6" width="8" height="12" rx="3" fill="{BLUE}"/></g>'
         f'<animateTransform attributeName="transform" type="rotate" {timing} '
         f'values="{";".join(f"{angle:.0f}" for angle in route)}"/></g>'

@@ -3,7 +3,7 @@
 import numpy as np
 from matplotlib.ticker import MaxNLocator
 
-from qteach.display.theme import BLUE, ORANGE, Picture, figure
+from qteach.display.theme import BLUE, ORANGE, Picture, figure, room_for_text
 from qteach.simulation.path import SamplePath
 
 
@@ -16,7 +16,13 @@ def two_areas(path: SamplePath, title: str, *, xlabel: str = "time", alt: str = 
     """
     heights = [len(path.arrival), path.number.max() + 1]
     picture, (bars, pile) = figure(
-        title, xlabel, alt=alt, rows=2, size=(7.2, 4.6), sharex=True, height_ratios=heights
+        title,
+        xlabel,
+        alt=alt,
+        rows=2,
+        size=room_for_text(7.2, 4.6),
+        sharex=True,
+        height_ratios=heights,
     )
     jobs = np.arange(1, len(path.arrival) + 1)
     for name, colour, begin, end in (
@@ -25,8 +31,8 @@ def two_areas(path: SamplePath, title: str, *, xlabel: str = "time", alt: str = 
     ):
         drawn = bars.barh(jobs, end - begin, 1, begin, color=colour, edgecolor="white", label=name)
         lengths = [f"{length:.3g}" if length else "" for length in end - begin]
-        ink = "white" if colour == BLUE else "black"
-        bars.bar_label(drawn, lengths, label_type="center", color=ink)
+        contrast = "white" if colour == BLUE else "black"
+        bars.bar_label(drawn, lengths, label_type="center", color=contrast)
     bars.set(ylabel="job", yticks=jobs, ylim=(jobs[-1] + 0.5, 0.5))
     bars.legend(loc="upper right")
 

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from qteach.display.theme import BLUE, INK, RED
+from qteach.display.theme import BLUE, RED, ink
 from qteach.simulation.estimate import Estimate
 
 
@@ -27,7 +27,7 @@ def draw_coverage(ax: Any, estimates: Sequence[Estimate], exact: float) -> int:
             linewidth=1,
             label="holds" if holds else "misses",
         )
-    ax.axhline(exact, color=INK, linewidth=1, label="exact")
+    ax.axhline(exact, color=ink(), linewidth=1, label="exact")
     reach = max(max(each.high - exact, exact - each.low) for each in estimates)
     ax.set_ylim(max(exact - 1.1 * reach, 0), exact + 1.5 * reach)  # Room for the legend.
     ax.legend(loc="upper center", ncols=3, columnspacing=0.8, handletextpad=0.3)

@@ -2,24 +2,52 @@
 
 from typing import Any
 
+import matplotlib as mpl
 from matplotlib.patches import Circle, FancyBboxPatch
 
-from qteach.display.theme import BLUE, INK, ORANGE, PALE, RED, arrow, label
+from qteach.display.theme import BLUE, ORANGE, PALE, RED, SIZE, Picture, figure, ink, room_for_text
 
 SPACING, RADIUS = 2.0, 0.42
+
+
+def canvas(title: str, alt: str, width: float, height: float) -> tuple[Picture, Any]:
+    """A figure to draw on, without axes, `width` by `height` units in size."""
+    picture, ax = figure(
+        title, alt=alt, size=room_for_text(SIZE[0], SIZE[0] * height / width + 0.35)
+    )
+    ax.set(xlim=(0, width), ylim=(0, height), aspect="equal")
+    ax.set_axis_off()
+    return picture, ax
+
+
+def arrow(ax: Any, start: Any, end: Any, colour: str = "", bend: float = 0, gap: float = 0) -> None:
+    """An arrow on a `canvas`, curved by `bend`, and `gap` points clear of both ends."""
+    style = {
+        "arrowstyle": "-|>",
+        "color": colour or ink(),
+        "lw": 1.4,
+        "shrinkA": gap,
+        "shrinkB": gap,
+    }
+    ax.annotate("", end, start, arrowprops=style | {"connectionstyle": f"arc3,rad={bend}"})
+
+
+def label(ax: Any, x: float, y: float, text: str, colour: str = "", **style: Any) -> None:
+    """Centred text on a `canvas`."""
+    ax.text(x, y, text, **{"color": colour or ink(), "ha": "center", "va": "center", **style})
 
 
 def draw_state(ax: Any, x: float, y: float, name: str | None, fill: str = PALE) -> None:
     """A circle, or dots if `name` is None and the chain goes on."""
     if name is not None:
-        ax.add_patch(Circle((x, y), RADIUS, facecolor=fill, edgecolor=INK, linewidth=1.2))
-    label(ax, x, y, "…" if name is None else name, size=11)
+        ax.add_patch(Circle((x, y), RADIUS, facecolor=fill, edgecolor=ink(), linewidth=1.2))
+    label(ax, x, y, "…" if name is None else name, size=1.1 * mpl.rcParams["font.size"])
 
 
 def draw_link(ax: Any, x: float, y: float, up: str | None, down: str | None) -> None:
     """The arrows between the state at `x` and its neighbour on the right."""
     near, far = x + 0.75 * RADIUS, x + SPACING - 0.75 * RADIUS
-    backing = {"facecolor": "white", "edgecolor": "none", "pad": 0.5}
+    backing = {"facecolor": ax.figure.get_facecolor(), "edgecolor": "none", "pad": 0.5}
     if up:
         arrow(ax, (near, y + 0.3), (far, y + 0.3), BLUE, bend=-0.35)
         label(ax, x + SPACING / 2, y + 0.88, up, BLUE, bbox=backing)
@@ -30,7 +58,7 @@ def draw_link(ax: Any, x: float, y: float, up: str | None, down: str | None) -> 
 
 def draw_job(ax: Any, x: float, y: float) -> None:
     """A job, in front of whatever holds it."""
-    ax.add_patch(Circle((x, y), 0.24, facecolor=ORANGE, edgecolor=INK, linewidth=0.8, zorder=3))
+    ax.add_patch(Circle((x, y), 0.24, facecolor=ORANGE, edgecolor=ink(), linewidth=0.8, zorder=3))
 
 
 def draw_machine(ax: Any, corner: tuple[float, float], width: float, height: float) -> None:

@@ -2,17 +2,16 @@
 
 from collections.abc import Callable
 
-from qteach.display.diagram_parts import SPACING, draw_link, draw_state
-from qteach.display.theme import GREY, Picture, canvas
+from qteach.display.diagram_parts import SPACING, canvas, draw_link, draw_state
+from qteach.display.theme import GREY, Picture
 from qteach.display.two_speed import speed_diagram
 from qteach.models.arguments import whole
-from qteach.models.birth_death import BirthDeath
-from qteach.models.queue import BirthDeathQueue
+from qteach.models.base import Model
 from qteach.models.two_speed import TwoSpeed
 
 
 def diagram(
-    model: BirthDeath | BirthDeathQueue | TwoSpeed,
+    model: Model,
     *,
     states: int = 7,
     birth: Callable[[int], str] | None = None,
@@ -37,14 +36,16 @@ def diagram(
     if symbols:
         birth = birth or (lambda n: rf"$\lambda_{{{n}}}$")
         death = death or (lambda n: rf"$\mu_{{{n}}}$")
-    if not isinstance(model, BirthDeath | BirthDeathQueue):
+    if not hasattr(model, "rates"):
         raise TypeError(f"model must be one whose state is the number of jobs, not {model!r}.")
+    if cut is not None:
+        cut = whole("cut", cut, least=0)
     births, deaths = model.rates(whole("states", states, least=2) + 1)
     shown = min(states, len(births))
     ups = [birth(n) if birth else f"{births[n]:.3g}" for n in range(len(births) - 1)]
     downs = [death(n) if death else f"{deaths[n]:.3g}" for n in range(1, len(births))]
     alt = alt or (
-        f"States 0 to {shown - 1}{' and on' * (shown < len(births))} in a row. "
+        f"States 0 to {shown - 1}{' and on' if shown < len(births) else ''} in a row. "
         f"Rates to the right: {', '.join(ups)}. Rates to the left: {', '.join(downs)}."
     )
     width = SPACING * max(len(births), 7)
@@ -55,7 +56,7 @@ def diagram(
     for n, (up, down) in enumerate(zip(ups, downs, strict=True)):
         draw_link(ax, left + SPACING * n, 1.3, up, down)
     if cut is not None:
-        x = left + SPACING * (whole("cut", cut, least=0) + 0.5)
+        x = left + SPACING * (cut + 0.5)
         for span in ([0, 0.22], [0.65, 1.95], [2.38, 2.6]):  # Clear of the two labels.
             ax.plot([x, x], span, "--", color=GREY, linewidth=1.5)
     return picture

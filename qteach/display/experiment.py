@@ -1,77 +1,110 @@
-"""Sliders wired to one figure, which is redrawn in place."""
+"""Sliders wired to a picture, which follows them as they are dragged."""
 
+import re
 import textwrap
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping
 from html import escape
+from time import perf_counter
 from typing import Any
 
 import ipywidgets as widgets
 import numpy as np
-from traitlets import Unicode
 
-from qteach.display.screen import Screen
-from qteach.display.theme import RED, label, picture_bundle
+from qteach.display.controls import Slider, make_control, value_of
+from qteach.display.stage import Stage
+from qteach.display.theme import RED
 from qteach.models.base import format_cell
 
-Slider = tuple[float, ...] | list[Any]
 Readout = Mapping[str, object] | str | None
 
-
-class _Image(widgets.Image):  # type: ignore[misc]
-    """The tooltip is the image's alternative text, and its view crashes without a description."""
-
-    description = Unicode("").tag(sync=True)
+_SLOW_SECONDS = 0.5  # A widget whose frames take longer waits until the slider is let go.
 
 
 class Experiment:
-    """A live figure. `sliders` holds the controls by name, and `readout` the line under it."""
+    """A live figure. `sliders` holds the controls by name, and `readout` the line under it.
+
+    `figure` is the present frame, and `url` its image. `problem` is the sentence that stands in
+    place of the plot if these values allow none. In it, the reader sees `names` as plain words.
+    """
 
     def __init__(
-        self, draw: Callable[..., Readout], sliders: Mapping[str, Slider], panels: int, alt: str
+        self,
+        draw: Callable[..., Readout],
+        sliders: dict[str, Any],
+        panels: int,
+        alt: str,
+        names: Iterable[str] = (),
     ) -> None:
-        self.draw, self.panels = draw, panels
-        self.sliders = {name: _control(name, spec) for name, spec in sliders.items()}
-        self._screen, self._alt = Screen(panels), alt
-        self.figure = self._screen.figure
-        # Swapping an image's bytes never blanks it. Clearing an Output widget would.
-        self.image = _Image(
-            format="png", width=self.figure.width, layout={"max_width": "100%", "height": "auto"}
-        )
-        self.readout = widgets.HTML(layout={"max_width": f"{self.figure.width}px"})
+        self.draw, self.sliders, self.panels = draw, sliders, panels
+        self._stage, self._alt, self._names = Stage(panels), alt, {*sliders, *names}
+        self._image: Any = None
+        self._was_slow = True  # So that the first frame decides alone.
+        # An Image widget has no alternative text, and an Output widget blinks when it is cleared.
+        self.frame = widgets.HTML()
+        self.frame.add_class("qteach-frame")
+        self.readout = widgets.HTML()
         self.readout.add_class("qteach-readout")
         self.problem: str | None = None
-        """The sentence shown in place of the plot, if these values allow none."""
         self.redraw()
-        for control in self.sliders.values():
+        self.readout.layout.max_width = f"{self.figure.width}px"
+        for control in sliders.values():
             control.observe(self.redraw, names="value")
-        controls = widgets.HBox(list(self.sliders.values()), layout={"flex_flow": "row wrap"})
-        self.widget = widgets.VBox([controls, self.image, self.readout])
+        controls = widgets.HBox(list(sliders.values()), layout={"flex_flow": "row wrap"})
+        self.widget = widgets.VBox([controls, self.frame, self.readout])
 
     def redraw(self, _change: object = None) -> None:
         """Draw the figure for the present values of the sliders."""
-        values = {name: _value(control) for name, control in self.sliders.items()}
-        try:
-            readout, self.problem = self.draw(self._wipe(), **values), None
-        except ValueError as error:  # Overload above all: that is a result, and not a crash.
-            readout = self.problem = str(error)
-            self._wipe()
-            for ax in self.figure.axes:
-                ax.set_visible(False)
-            label(self.figure, 0.5, 0.5, textwrap.fill(readout, 70), RED, size=12, parse_math=False)
-        self.image.value = self._screen.png()
-        self.image.tooltip = self.problem or self.figure.alt or self.figure.headline
+        began = perf_counter()
+        with self._stage.style():
+            readout = self._draw_figure()
+            self.url = self._stage.url(self.figure)
+        self.frame.value = self.figure.image_tag(self.url)
         self.readout.value = _readout(readout)
+        if self._image is not None:
+            self._image.value = self.figure.png()
+            self._image.tooltip = self.figure.alt or self.figure.headline
+        # Moves do not pile up: while the kernel is busy, the browser keeps only the latest.
+        is_slow = perf_counter() - began > _SLOW_SECONDS
+        for control in self.sliders.values():
+            if control.has_trait("continuous_update"):
+                control.continuous_update = not (is_slow and self._was_slow)
+        self._was_slow = is_slow
 
-    def _wipe(self) -> Any:
-        axes = self._screen.wipe()
+    def _draw_figure(self) -> Readout:
+        values = {name: value_of(control) for name, control in self.sliders.items()}
+        self.figure, self.problem = self._stage.new_figure(), None
         self.figure.alt = self._alt
-        return axes
+        axes = self.figure.axes
+        try:
+            return self.draw(axes[0] if self.panels == 1 else np.array(axes), **values)
+        except ValueError as error:  # Overload above all: that is a result, and not a crash.
+            self.problem = str(error)
+        sentence = re.sub(r"\w+", self._in_words, self.problem)
+        self.figure = self._stage.new_figure()
+        self.figure.alt = sentence
+        for ax in self.figure.axes:
+            ax.set_visible(False)
+        look: dict[str, Any] = {"color": RED, "size": "large", "ha": "center", "va": "center"}
+        self.figure.text(0.5, 0.5, textwrap.fill(sentence, 70), parse_math=False, **look)
+        return sentence
+
+    def _in_words(self, word: re.Match[str]) -> str:
+        return word[0].replace("_", " ") if word[0] in self._names else word[0]
+
+    @property
+    def image(self) -> Any:
+        """The picture as a widget of PNG bytes. It is kept up to date once it is asked for."""
+        if self._image is None:
+            self._image = widgets.Image(value=self.figure.png(), width=self.figure.width)
+            self._image.tooltip = self.figure.alt or self.figure.headline
+        return self._image
 
     def _repr_mimebundle_(self, **_: object) -> dict[str, Any]:
         """The live widget, and a still picture for readers without a kernel."""
-        png, alt = bytes(self.image.value), self.image.tooltip
-        still = picture_bundle(png, alt, self.figure.width, self.readout.value)
-        return dict(self.widget._repr_mimebundle_()) | still
+        live = {"version_major": 2, "version_minor": 0, "model_id": self.widget.model_id}
+        with self._stage.style():
+            still = self.figure.bundle(caption=self.readout.value)
+        return {"application/vnd.jupyter.widget-view+json": live} | still
 
 
 def experiment(
@@ -79,9 +112,9 @@ def experiment(
 ) -> Experiment:
     """Sliders for your own figure. ``draw(ax, **values)`` is called whenever one moves.
 
-    A slider is ``(low, high, step, start)``, where the last two may be left out. A list makes a
-    menu. `draw` may return a sentence or a dict of numbers, to be shown under the figure. With
-    several `panels` side by side, it gets an array of axes.
+    A slider is ``(low, high, step, start)``, where the last two may be left out, or a range or an
+    array of its values. A list makes a menu. `draw` may return a sentence or a dict of numbers, to
+    be shown under the figure. With several `panels` side by side, it gets an array of axes.
 
     >>> def draw(ax, load):
     ...     ax.bar(["queue"], [load**2 / (1 - load)])
@@ -91,39 +124,10 @@ def experiment(
     >>> "0.2" in view.readout.value
     True
     """
-    return Experiment(draw, sliders, panels, alt)
-
-
-def _control(name: str, spec: Slider) -> Any:
-    look: dict[str, Any] = {
-        "description": name.replace("_", " "),
-        "style": {"description_width": "110px"},
-        "layout": {"width": "350px"},
+    controls = {
+        name: make_control(name, spec, name.replace("_", " ")) for name, spec in sliders.items()
     }
-    if isinstance(spec, list) and spec:
-        return widgets.Dropdown(options=spec, **look)
-    numeric = isinstance(spec, Sequence) and all(hasattr(x, "__float__") for x in spec)
-    if not (numeric and 2 <= len(spec) <= 4 and spec[0] < spec[1]):
-        raise ValueError(
-            f"{name} must be (low, high), (low, high, step), (low, high, step, start) "
-            f"or a list of choices, not {spec!r}."
-        )
-    low, high = spec[:2]
-    whole = all(hasattr(x, "__index__") for x in spec)
-    step = spec[2] if len(spec) > 2 else 1 if whole else (high - low) / 50
-    start = spec[3] if len(spec) > 3 else low + step * ((high - low) / step // 2)
-    # Redrawn on release: while dragging, moves would pile up faster than they are drawn.
-    look |= {"min": low, "max": high, "step": step, "value": start, "continuous_update": False}
-    if whole:
-        return widgets.IntSlider(**look)
-    digits = np.format_float_positional(step, precision=3, fractional=False).partition(".")[2]
-    return widgets.FloatSlider(readout_format=f".{len(digits.rstrip('0'))}f", **look)
-
-
-def _value(control: Any) -> Any:
-    """A browser's 0.30000000000000004 is the reader's 0.3, which matters at exactly full load."""
-    is_float = isinstance(control, widgets.FloatSlider)
-    return float(f"{control.value:.12g}") if is_float else control.value
+    return Experiment(draw, controls, panels, alt)
 
 
 def _readout(readout: Readout) -> str:

@@ -7,53 +7,87 @@ from typing import Any
 import numpy as np
 from matplotlib.ticker import MaxNLocator
 
-from qteach.display.experiment import Experiment, Slider
+from qteach.display.controls import Slider, make_control
+from qteach.display.experiment import Experiment
 from qteach.display.plots import plot
-from qteach.display.theme import BLUE, GREY, ORANGE
-from qteach.models.base import Model, check_model
+from qteach.display.theme import GREY, title_of
+from qteach.display.wording import Wording
+from qteach.models.base import Model, check_model, format_cell
 from qteach.models.birth_death import BirthDeath, scaled
 from qteach.models.haul_fleet import HaulFleet
+from qteach.models.inventory.model import ProductionInventory
+from qteach.models.mg1 import MG1
 from qteach.models.two_speed import TwoSpeed
 from qteach.models.workload.model import WorkloadConstraint
 
 _TIME_NAMES = {"sojourn": "time in the system", "lead_time": "time in the facility"}
 
 
-def explore(model: Model, *, alt: str = "", **sliders: Slider) -> Experiment:
+def explore(
+    model: Model, *, time_unit: str = "", amount_unit: str = "", alt: str = "", **sliders: Slider
+) -> Experiment:
     """Sliders that start at `model`'s own arguments.
 
-    By default every numeric argument gets one. Name some, as ``trucks=(1, 12)`` or
-    ``arrival_rate=(1, 12, 0.5)``, to get only those. A `BirthDeath` has the sliders
-    `birth_factor` and `death_factor`, which multiply its rates.
+    By default every numeric argument gets one. Name some, as ``trucks=(1, 12)``,
+    ``arrival_rate=(1, 12, 0.5)`` or ``servers=range(1, 4)``, to get only those. A `BirthDeath` has
+    the sliders `birth_factor` and `death_factor`, which multiply its rates.
+
+    `time_unit` is the model's unit of time, such as "hour". `amount_unit` is that of a payload or
+    a stock, such as "tonnes". They only label the numbers, and convert nothing.
 
     >>> import qteach as qt
-    >>> view = explore(qt.MM1(arrival_rate=1, service_rate=2))
+    >>> view = explore(qt.MM1(arrival_rate=1, service_rate=2), time_unit="hour")
+    >>> view.sliders["arrival_rate"].description
+    'arrival rate (per hour)'
     >>> view.sliders["arrival_rate"].value = 2
     >>> view.problem
     'No steady state: arrival_rate 2 is not below service_rate 2.'
     """
     starts = _numeric_arguments(check_model(model))
-    for name in sliders.keys() - starts.keys():
-        raise TypeError(f"{name} is not a slider of this model; choose from {', '.join(starts)}.")
-    wanted = sliders or {name: _range(model, name, value) for name, value in starts.items()}
-    specs = {name: _starting_at(spec, starts[name]) for name, spec in wanted.items()}
-
+    for name in sliders:
+        if name not in starts:
+            raise TypeError(
+                f"{name} is not a slider of this model; choose from {', '.join(starts)}."
+            )
+    wording = Wording(model, time_unit, amount_unit)
+    specs = sliders or {name: _range(model, name, value) for name, value in starts.items()}
+    controls = {
+        name: make_control(name, spec, wording.label(name), starts[name])
+        for name, spec in specs.items()
+    }
     time = _time_to_show(model)
 
-    def draw(axes: Any, **values: Any) -> dict[str, float]:
+    def draw(axes: Any, **values: Any) -> dict[str, str]:
         varied: Any = (
             scaled(model, **values) if isinstance(model, BirthDeath) else replace(model, **values)
         )
-        if isinstance(varied, HaulFleet):
-            _fleet(varied, *axes)
-        elif time:
-            plot(varied, axes[0])
-            plot(getattr(varied, time), axes[1], xlabel=f"{_TIME_NAMES[time]}, t")
-        else:
-            plot(varied, axes)
-        return dict(varied.measures())
+        _draw_model(varied, axes, time, wording)
+        return {
+            wording.words(name): f"{format_cell(value)} {wording.unit(name)}".strip()
+            for name, value in varied.measures().items()
+        }
 
-    return Experiment(draw, specs, 2 if time else 1, alt)
+    arguments = [field.name for field in fields(model)]
+    return Experiment(draw, controls, 2 if time else 1, alt, arguments)
+
+
+def _draw_model(model: Model, axes: Any, time: str | None, wording: Wording) -> None:
+    if isinstance(model, HaulFleet):
+        _draw_productivity(model, axes[0], wording.label("productivity"))
+        plot(model, axes[1], xlabel="trucks waiting or being loaded")
+    elif isinstance(model, MG1):
+        plot(model, axes, ylabel=wording.label("mean_wait"))
+        axes.set_title(f"{title_of(axes)} {wording.unit('mean_wait')}".strip())
+    elif isinstance(model, ProductionInventory):
+        plot(model, axes, xlabel=wording.label("mean_deficit", "deficit below the base stock"))
+    elif time:
+        left, right = axes
+        plot(model, left)
+        xlabel = wording.label(f"mean_{time}", f"{_TIME_NAMES[time]}, t")
+        plot(getattr(model, time), right, xlabel=xlabel)
+        right.set_title(f"{title_of(right)} {wording.unit(f'mean_{time}')}".strip())
+    else:
+        plot(model, axes)
 
 
 def _time_to_show(model: Model) -> str | None:
@@ -86,26 +120,17 @@ def _range(model: Any, name: str, value: float) -> Slider:
     return value / 20, 2 * value, value / 20
 
 
-def _starting_at(spec: Slider, value: float) -> Slider:
-    if not (isinstance(spec, tuple) and len(spec) in (2, 3)):
-        return spec
-    step = spec[2] if len(spec) == 3 else 1 if isinstance(value, int) else (spec[1] - spec[0]) / 50
-    return spec[0], spec[1], step, value
-
-
-def _fleet(fleet: HaulFleet, left: Any, right: Any) -> None:
-    """Productivity against the size of the fleet, and the trucks at the excavator."""
+def _draw_productivity(fleet: HaulFleet, ax: Any, ylabel: str) -> None:
+    """Productivity against the size of the fleet, with fixed and with random times."""
     matched = fleet.trucks / fleet.match_factor
     sizes = np.unique(np.linspace(1, max(2.5 * matched, fleet.trucks + 1, 8), 40).round())
     fleets = [replace(fleet, trucks=size) for size in sizes]
     fixed = [each.deterministic_productivity for each in fleets]
-    left.plot(sizes, fixed, "--", color=GREY, label="fixed times")
-    left.plot(sizes, [each.productivity for each in fleets], color=BLUE, label="random times")
-    left.plot(fleet.trucks, fleet.productivity, "o", color=ORANGE, markersize=9, label="this fleet")
+    ax.plot(sizes, fixed, "--", color=GREY, label="fixed times")
+    ax.plot(sizes, [each.productivity for each in fleets], label="random times")
+    ax.plot(fleet.trucks, fleet.productivity, "o", markersize=9, label="this fleet")
     loss = max(1 - fleet.productivity / fleet.deterministic_productivity, 0)
-    left.set(title=f"Randomness costs {loss:.1%}", xlabel="trucks")
-    left.set_ylabel("payload per unit of time")
-    left.set_ylim(bottom=0)
-    left.xaxis.set_major_locator(MaxNLocator(integer=True))
-    left.legend(loc="lower right")
-    plot(fleet, right, xlabel="trucks waiting or being loaded")
+    ax.set(title=f"Randomness costs {loss:.1%}", xlabel="trucks", ylabel=ylabel)
+    ax.set_ylim(bottom=0)
+    ax.xaxis.set_major_locator(MaxNLocator(integer=True))
+    ax.legend(loc="lower right")

@@ -1,12 +1,12 @@
 """A widget's first control as a row of ready-made pictures, for pages that have no kernel."""
 
-import base64
 import itertools
 from dataclasses import dataclass
 from html import escape
 from typing import Any
 
 import comm
+import ipywidgets as widgets
 from IPython.display import display
 
 from qteach.display.experiment import Experiment
@@ -44,11 +44,11 @@ def stops(low: float, high: float, step: float, start: float, most: int) -> list
 def frames_html(view: Experiment, most: int) -> str:
     """The first control with at most `most` frames. The widget is left as it was."""
     control, *others = view.sliders.values()
-    is_menu = hasattr(control, "options")
-    trait = "index" if is_menu else "value"
+    has_options = hasattr(control, "options")
+    trait = "index" if has_options else "value"
     start = getattr(control, trait)
     frames = {start: _frame(view, control)}
-    if is_menu:
+    if has_options:
         values = stops(0, len(control.options) - 1, 1, start, most)
     else:
         values = stops(control.min, control.max, control.step, start, most)
@@ -59,8 +59,8 @@ def frames_html(view: Experiment, most: int) -> str:
     setattr(control, trait, start)
 
     first, row = frames[start], [frames[value] for value in values]
-    if is_menu:
-        options = (f"<option{' selected' * (f is first)}>{f.label}</option>" for f in row)
+    if isinstance(control, widgets.Dropdown):
+        options = (f"<option{' selected' if f is first else ''}>{f.label}</option>" for f in row)
         chooser = f'<select autocomplete="off">{"".join(options)}</select>'
     else:
         chooser = (
@@ -70,7 +70,7 @@ def frames_html(view: Experiment, most: int) -> str:
         )
     readouts = "".join(
         f'<div data-label="{frame.label}" data-picture="{frame.picture}" data-alt="{frame.alt}"'
-        f"{' data-shown' * (frame is first)}>{frame.readout}</div>"
+        f"{' data-shown' if frame is first else ''}>{frame.readout}</div>"
         for frame in row
     )
     held = ", ".join(f"{escape(other.description)} at {_label(other)}" for other in others)
@@ -84,15 +84,14 @@ def frames_html(view: Experiment, most: int) -> str:
 
 
 def _frame(view: Experiment, control: Any) -> Frame:
-    data = base64.b64encode(view.image.value).decode()
-    picture = f"data:image/{view.image.format};base64,{data}"
-    alt = view.image.tooltip or f"The figure for this value of {control.description}"
-    return Frame(_label(control), picture, escape(alt), view.readout.value)
+    alt = view.figure.alt or view.figure.headline
+    alt = alt or f"The figure for this value of {control.description}"
+    return Frame(_label(control), view.url, escape(alt), view.readout.value)
 
 
 def _label(control: Any) -> str:
-    is_menu = hasattr(control, "options")
-    return escape(control.label if is_menu else format(control.value, control.readout_format))
+    has_options = hasattr(control, "options")
+    return escape(control.label if has_options else format(control.value, control.readout_format))
 
 
 class Recorder:

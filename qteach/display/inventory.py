@@ -5,9 +5,10 @@ from typing import Any
 import numpy as np
 from matplotlib.patches import Rectangle
 
-from qteach.display.diagram_parts import draw_machine
-from qteach.display.planning import draw_deficit_path, times_to_draw
-from qteach.display.theme import BLUE, GREY, INK, ORANGE, PALE, RED, Picture, arrow, canvas, label
+from qteach.display.diagram_parts import arrow, canvas, draw_machine, label
+from qteach.display.planning import times_to_draw
+from qteach.display.plots import plot
+from qteach.display.theme import BLUE, GREY, ORANGE, PALE, RED, Picture, ink
 from qteach.models.inventory.model import ProductionInventory
 from qteach.simulation.producer import DeficitPath
 
@@ -29,7 +30,7 @@ def sketch_producer(
 
     ax.add_patch(Rectangle((left, floor), right - left, level - floor, color=BLUE, linewidth=0))
     ax.add_patch(Rectangle((left, level), right - left, full - level, color=PALE, linewidth=0))
-    ax.plot([left, left, right, right], [roof, floor, floor, roof], color=INK)
+    ax.plot([left, left, right, right], [roof, floor, floor, roof], color=ink())
     ax.plot([left, right + 0.5], [full, full], "--", color=RED, linewidth=1.4)
     stop = f"base stock {plant.base_stock:g}" if plant.base_stock else "base stock"
     label(ax, right + 0.7, full, f"{stop}: production stops", RED, ha="left")
@@ -41,12 +42,14 @@ def sketch_producer(
     draw_machine(ax, (1.2, 3.2), 2.2, 0.8)
     label(ax, 2.3, 3.6, "production")
     label(ax, 2.3, 2.8, f"a smooth flow,\n{_rate(plant.production_rate)}", va="top")
-    ax.plot([2.3, 2.3, middle, middle], [4.2, 5.7, 5.7, 5.5], color=INK, linewidth=1.4)
+    ax.plot([2.3, 2.3, middle, middle], [4.2, 5.7, 5.7, 5.5], color=ink(), linewidth=1.4)
     arrow(ax, (middle, 5.7), (middle, full + 0.1))
 
     arrow(ax, (right, 0.9), (13.6, 0.9))
     for x, side in [(8.9, 0.5), (10.1, 0.9), (11.3, 0.3), (12.3, 0.6)]:
-        ax.add_patch(Rectangle((x, 1), side, side, facecolor=ORANGE, edgecolor=INK, linewidth=0.8))
+        ax.add_patch(
+            Rectangle((x, 1), side, side, facecolor=ORANGE, edgecolor=ink(), linewidth=0.8)
+        )
     orders = f"orders of mean size {plant.mean_order_size:g},\n{_rate(plant.arrival_rate)}"
     label(ax, 11, 2.1, orders, va="bottom")
     return picture
@@ -63,13 +66,13 @@ def draw_crossings(ax: Any, path: DeficitPath, level: float) -> tuple[int, int]:
     above = path.deficit_at(times) > level
     downs = times[1:][above[:-1] & ~above[1:]]
 
-    draw_deficit_path(path, ax)
+    plot(path, ax)
     ax.axhline(level, color=GREY, linestyle="--", linewidth=1)
     top = 1.2 * max(ax.get_ylim()[1], level)
     # On opposite sides of the line, or a descent would hide the jump just before it.
     over, under = np.full(len(ups), level + top / 50), np.full(len(downs), level - top / 50)
     ax.plot(ups, over, "^", color=ORANGE, label="an order jumps over")
-    ax.plot(downs, under, "v", color=INK, label="production sinks through")
+    ax.plot(downs, under, "v", color=ink(), label="production sinks through")
     ax.set_ylim(0, top)
     ax.legend(loc="upper right", ncols=2)
     return len(ups), len(downs)

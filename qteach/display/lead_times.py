@@ -3,19 +3,8 @@
 import numpy as np
 from matplotlib.patches import Circle, Rectangle
 
-from qteach.display.diagram_parts import draw_machine
-from qteach.display.theme import (
-    BLUE,
-    GREY,
-    INK,
-    ORANGE,
-    SKY,
-    Picture,
-    arrow,
-    canvas,
-    figure,
-    label,
-)
+from qteach.display.diagram_parts import arrow, canvas, draw_machine, label
+from qteach.display.theme import BLUE, GREY, ORANGE, SKY, Picture, figure, ink
 from qteach.simulation.path import SamplePath
 
 
@@ -48,15 +37,15 @@ def places(*, limit: int, left: int, released: int, title: str) -> Picture:
     )
     picture, ax = canvas(title, alt, limit + 4, 3.3)
     x = limit + 2.5 - np.arange(limit + 1)
-    ax.add_patch(Rectangle((2, 1.1), limit - 1, 1, facecolor="white", edgecolor=GREY))
+    ax.add_patch(Rectangle((2, 1.1), limit - 1, 1, facecolor="none", edgecolor=GREY))
     draw_machine(ax, (x[1] - 0.3, 1.25), 0.6, 0.7)
     for place in range(1, limit + 1):
         label(ax, x[place], 2.4, str(place))
         if place <= wip:
             colour = GREY if place <= left else ORANGE
-            ax.add_patch(Circle((x[place], 1.6), 0.27, facecolor=colour, edgecolor=INK, zorder=3))
+            ax.add_patch(Circle((x[place], 1.6), 0.27, facecolor=colour, edgecolor=ink(), zorder=3))
     for low, high, text in [(1, left, "left over: $Y$"), (left + 1, wip, "released: $R$")]:
-        ax.plot([x[low] + 0.35, x[high] - 0.35], [0.8, 0.8], color=INK, linewidth=1.2)
+        ax.plot([x[low] + 0.35, x[high] - 0.35], [0.8, 0.8], color=ink(), linewidth=1.2)
         label(ax, (x[low] + x[high]) / 2, 0.4, f"{text} = {high - low + 1}")
     label(ax, 1.2, 2.4, "place $j$")
     label(ax, x[1], 2.95, "machine", BLUE)

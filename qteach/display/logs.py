@@ -8,7 +8,7 @@ from matplotlib.ticker import MaxNLocator
 from qteach.data.logs import checks
 from qteach.data.logs.fit import Fit
 from qteach.data.logs.log import Log
-from qteach.display.theme import BLUE, GREY, ORANGE, figure
+from qteach.display.theme import BLUE, GREY, ORANGE, figure, room_for_text
 from qteach.markov.arrays import Array
 
 _PANELS = {
@@ -27,13 +27,14 @@ def plot_log(subject: Log | Fit, *panels: str, title: str = "", alt: str = "") -
     if not isinstance(subject, Log | Fit):
         raise TypeError(f"subject must be a log from read_log, or its fit, not {subject!r:.80}.")
     log = subject.log if isinstance(subject, Fit) else subject
-    for name in set(panels) - _PANELS.keys():
-        raise ValueError(f"A panel must be one of {list(_PANELS)}, not {name!r}.")
-    has = 2 if not log.has_services else 4 if len(log.waits) else 3
-    panels = panels or tuple(_PANELS)[:has]
+    for name in panels:
+        if name not in _PANELS:
+            raise ValueError(f"A panel must be one of {list(_PANELS)}, not {name!r}.")
+    available = 2 if not log.has_services else 4 if len(log.waits) else 3
+    panels = panels or tuple(_PANELS)[:available]
     rows, columns = (2, 2) if len(panels) > 3 else (1, len(panels))
     alt = alt or f"Plots of {'; '.join(_PANELS[name] for name in panels)}."
-    size = (7.2, 3.6) if len(panels) == 1 else (9.0, 3.3 * rows)
+    size = None if len(panels) == 1 else room_for_text(9.0, 3.3 * rows)
     picture, _ = figure(title, alt=alt, rows=rows, columns=columns, size=size)
     found = {check.name: check for check in log.checks()}
     for ax, name in zip(picture.axes, panels, strict=False):
@@ -50,7 +51,7 @@ def plot_log(subject: Log | Fit, *panels: str, title: str = "", alt: str = "") -
     return picture
 
 
-def _says(check: checks.Check, holds: str, fails: str) -> str:
+def _verdict(check: checks.Check, holds: str, fails: str) -> str:
     return "Too few jobs to tell" if np.isnan(check.p_value) else fails if check.fails else holds
 
 
@@ -61,14 +62,14 @@ def _rate(ax: Any, log: Log, check: checks.Check) -> None:
     ax.errorbar(places, table["rate"], spread, fmt="o", color=BLUE, label="log, 95% interval")
     ax.axhline(log.arrival_rate, color=ORANGE, linestyle="--", label="mean")
     ax.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
-    ax.set_title(_says(check, "The rate looks steady", "The rate changes"))
+    ax.set_title(_verdict(check, "The rate looks steady", "The rate changes"))
     ax.set_xlabel("hour of the day" if log.is_clock else "part of the log")
     ax.set_ylabel(f"arrivals per {log.unit or 'unit of time'}")
     ax.set_ylim(0, 1.3 * min(table["high"].max(), 1.5 * table["rate"].max()))
     ax.legend(loc="upper right", ncols=2)
 
 
-def _longer(ax: Any, log: Log, times: Array, end: float, name: str) -> Array:
+def _survival_curve(ax: Any, log: Log, times: Array, end: float, name: str) -> Array:
     """The share of `times` beyond each t, and the t's."""
     grid = np.linspace(0, end or 1, 400)
     shares = 1 - np.searchsorted(np.sort(times), grid, "right") / len(times)
@@ -82,7 +83,7 @@ def _exponential(ax: Any, log: Log, times: Array, name: str, check: checks.Check
     """On a logarithmic scale, the exponential distribution is a straight line."""
     least = max(1 / len(times), 1e-3)
     end = max(np.quantile(times, 1 - least), -times.mean() * np.log(least))
-    grid = _longer(ax, log, times, end, name)
+    grid = _survival_curve(ax, log, times, end, name)
     ax.semilogy(grid, np.exp(-grid / times.mean()), "--", color=ORANGE, label="exponential")
     ax.set_ylim(least / 1.5, 1.2)
     ax.yaxis.set_major_formatter("{x:g}")
@@ -90,14 +91,14 @@ def _exponential(ax: Any, log: Log, times: Array, name: str, check: checks.Check
     holds = f"The {name} look exponential"
     if check.finding.endswith(checks.ALLOWING):
         holds = f"Exponential {name}, at a changing rate"
-    ax.set_title(_says(check, holds, f"The {name} are not exponential"))
+    ax.set_title(_verdict(check, holds, f"The {name} are not exponential"))
     ax.legend(loc="upper right")
 
 
 def _waits(ax: Any, fit: Fit) -> None:
     log = fit.log
     seen = log.mean_wait
-    grid = _longer(ax, log, log.waits, 1.2 * np.quantile(log.waits, 0.99), "waits")
+    grid = _survival_curve(ax, log, log.waits, 1.2 * np.quantile(log.waits, 0.99), "waits")
     if fit.model.is_stable:
         ax.plot(grid, fit.share_longer(grid), "--", color=ORANGE, label=fit.name)
         ax.set_title(f"Mean wait {seen:.3g}, model {fit.mean_wait:.3g}")

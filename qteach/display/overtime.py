@@ -8,7 +8,8 @@ from matplotlib import colormaps
 from matplotlib.colors import Colormap
 from matplotlib.ticker import MaxNLocator
 
-from qteach.display.theme import BLUE, GREY, INK, ORANGE, Picture, figure, label
+from qteach.display.diagram_parts import label
+from qteach.display.theme import BLUE, GREY, ORANGE, Picture, figure, ink, room_for_text
 from qteach.models.two_speed import TwoSpeed
 from qteach.simulation.estimate import Estimate
 from qteach.simulation.run import sample_path
@@ -21,7 +22,13 @@ def study_figure(panels: Mapping[str, Curves], *, title: str, alt: str) -> Pictu
     """A column for each panel: exact lines under simulated points, and below, their differences."""
     layout: dict[str, Any] = {"rows": 2, "columns": len(panels), "height_ratios": [5, 2]}
     picture, axes = figure(
-        title, "jobs in the system, n", alt=alt, size=(9, 5.8), sharex=True, squeeze=False, **layout
+        title,
+        "jobs in the system, n",
+        alt=alt,
+        size=room_for_text(9, 5.8),
+        sharex=True,
+        squeeze=False,
+        **layout,
     )
     for (top, bottom), (name, curves) in zip(axes.T, panels.items(), strict=True):
         for index, (caption, (shop, shares)) in enumerate(curves.items()):
@@ -36,7 +43,7 @@ def study_figure(panels: Mapping[str, Curves], *, title: str, alt: str) -> Pictu
         top.set_title(name, fontweight="normal")
         top.set_ylim(bottom=0)
         top.legend(loc="upper right")
-        bottom.axhline(0, color=INK, linewidth=0.8)
+        bottom.axhline(0, color=ink(), linewidth=0.8)
     axes[0, 0].set_ylabel("share of time (lines exact, points simulated)")
     axes[1, 0].set_ylabel("simulated − exact")
     return picture
@@ -47,7 +54,9 @@ def spells_figure(
 ) -> Picture:
     """One history of each shop, with the same jobs in all, shaded while the machine is fast."""
     layout: dict[str, Any] = {"rows": len(shops), "sharex": True, "sharey": True}
-    picture, _ = figure(title, "time (days)", "jobs", alt=alt, size=(7.2, 4.4), **layout)
+    picture, _ = figure(
+        title, "time (days)", "jobs", alt=alt, size=room_for_text(7.2, 4.4), **layout
+    )
     for ax, shop in zip(picture.axes, shops, strict=True):
         path, rule = sample_path(shop, days, seed=seed), shop.rule
         fast = np.zeros(len(path.times), dtype=int)

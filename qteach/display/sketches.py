@@ -2,9 +2,9 @@
 
 from matplotlib.patches import Rectangle
 
-from qteach.display.diagram_parts import draw_job, draw_machine
+from qteach.display.diagram_parts import arrow, canvas, draw_job, draw_machine, label
 from qteach.display.inventory import sketch_producer
-from qteach.display.theme import GREY, INK, RED, Picture, arrow, canvas, label
+from qteach.display.theme import GREY, RED, Picture, ink
 from qteach.display.workload import sketch_release
 from qteach.models.base import Model, check_model
 from qteach.models.inventory.model import ProductionInventory
@@ -53,7 +53,7 @@ def _sketch_station(
     alt = alt or f"From left to right: {' '.join(parts.split())}."
     picture, ax = canvas(title, alt, 14, y + half + 1.1)
 
-    ax.add_patch(Rectangle((4, y - 0.45), 3.4, 0.9, facecolor="white", edgecolor=GREY))
+    ax.add_patch(Rectangle((4, y - 0.45), 3.4, 0.9, facecolor="none", edgecolor=GREY))
     spare = max((station.sources or 99) - boxes, 0)  # A small fleet has no more jobs than it has.
     on_the_road = min(spare, 2) if station.sources else 0
     for x in (6.9, 6.1, 5.3)[: spare - on_the_road]:
@@ -62,7 +62,7 @@ def _sketch_station(
         level = y + 1.1 * (box - (boxes - 1) / 2)
         arrow(ax, (7.4, y), (8.6, level))
         if box == 1 and station.servers > 3:
-            label(ax, 9.4, level, "⋮", size=16)
+            label(ax, 9.4, level, "⋮", size="x-large")
             continue
         draw_machine(ax, (8.8, level - 0.3), 1.2, 0.6)
         draw_job(ax, 9.4, level)
@@ -70,7 +70,7 @@ def _sketch_station(
     label(ax, 9.4, y + half + 0.05, server, va="bottom")
 
     if station.sources:
-        ax.plot([10.3, 12, 12, 2, 2], [y, y, 0.9, 0.9, y], color=INK, linewidth=1.4)
+        ax.plot([10.3, 12, 12, 2, 2], [y, y, 0.9, 0.9, y], color=ink(), linewidth=1.4)
         arrow(ax, (2, y), (4, y))
         arrow(ax, (7.4, 0.9), (6.8, 0.9))
         for x in (3.6, 9.8)[:on_the_road]:

@@ -1,17 +1,24 @@
-"""One look for every figure, and figures that carry their own alternative text."""
+"""The course's look, and figures that carry it and their own alternative text.
+
+The look is in force only while one of these figures is being worked on, and only in the settings
+that the user has left at matplotlib's defaults.
+"""
 
 import base64
+import inspect
 import io
+from collections.abc import Callable
+from functools import partial, wraps
 from html import escape
 from typing import Any
 
 import matplotlib as mpl
-from cycler import cycler
+import matplotlib.pyplot as plt
 from IPython.display import display
-from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-# The colour-blind-safe palette of Okabe and Ito. In a notebook they are "C0", "C1", and so on.
+# The colour-blind-safe palette of Okabe and Ito. On our figures they are "C0", "C1", and so on.
 BLUE, ORANGE, GREEN, RED, PURPLE, SKY = (
     "#0072B2",
     "#E69F00",
@@ -20,41 +27,99 @@ BLUE, ORANGE, GREEN, RED, PURPLE, SKY = (
     "#CC79A7",
     "#56B4E9",
 )
-INK, GREY, PALE = "#222222", "#767676", "#E8F1F8"
+GREY = "#767676"
+PALE = f"{BLUE}18"  # Translucent, so it suits a dark background too.
 
 SIZE = (7.2, 3.6)
 _PIXELS_PER_INCH = 100  # As shown. It is drawn finer, for projectors and sharp screens.
-_THEME: dict[Any, Any] = {
-    "axes.prop_cycle": cycler(color=[BLUE, ORANGE, GREEN, RED, PURPLE, SKY, INK, GREY]),
-    "axes.spines.top": False,
-    "axes.spines.right": False,
-    "axes.grid": True,
-    "axes.axisbelow": True,
-    "axes.titlesize": 11,
-    "axes.titleweight": "bold",
-    "axes.titlelocation": "left",
-    "figure.titlesize": 11,
-    "figure.titleweight": "bold",
-    "font.size": 10,
-    "grid.color": "#E6E6E6",
-    "legend.framealpha": 0.9,
-    "legend.edgecolor": "none",
-    "lines.linewidth": 2,
-}
+
+
+def ink() -> Any:
+    """The colour of text: black, or white in a dark style."""
+    return mpl.rcParams["text.color"]
+
+
+def font_scale() -> float:
+    """How much larger than matplotlib's 10 points the user's text is."""
+    return max(float(mpl.rcParams["font.size"]) / 10, 1)
+
+
+def room_for_text(width: float, height: float) -> tuple[float, float]:
+    """A size in inches for a crowded figure, grown with the font so that its text still fits."""
+    return width * font_scale(), height * font_scale()
+
+
+def theme() -> dict[Any, Any]:
+    """The course's settings, with the user's in place of any that they have changed."""
+    ours: dict[Any, Any] = {
+        "axes.prop_cycle": plt.cycler(color=[BLUE, ORANGE, GREEN, RED, PURPLE, SKY, ink(), GREY]),
+        "axes.spines.top": False,
+        "axes.spines.right": False,
+        "axes.grid": True,
+        "axes.axisbelow": True,
+        "axes.titlesize": 1.1 * mpl.rcParams["font.size"],
+        "axes.titleweight": "bold",
+        "axes.titlelocation": "left",
+        "figure.dpi": 150,
+        # A single plot has room to spare, so it grows less than its text.
+        "figure.figsize": [side * font_scale() ** 0.5 for side in SIZE],
+        "figure.titlesize": 1.1 * mpl.rcParams["font.size"],
+        "figure.titleweight": "bold",
+        "grid.alpha": 1 if mpl.rcParams["axes.grid"] else 0.3,
+        "legend.framealpha": 0.9,
+        "legend.edgecolor": "none",
+        "lines.linewidth": 2,
+    }
+    return unless_chosen(ours)
+
+
+def unless_chosen(settings: dict[Any, Any]) -> dict[Any, Any]:
+    """`settings`, with the user's value for each that is not at matplotlib's default."""
+    now, default = mpl.rcParams, mpl.rcParamsDefault
+    return {key: ours if now[key] == default[key] else now[key] for key, ours in settings.items()}
+
+
+def _in_theme(method: Callable[..., Any]) -> Any:
+    """`method` of a `Picture` or its axes, run with the picture's settings."""
+
+    @wraps(method)
+    def themed(self: Any, *args: Any, **keywords: Any) -> Any:
+        with mpl.rc_context(self.figure.theme):
+            return method(self, *args, **keywords)
+
+    return themed
+
+
+class _ThemedAxes(Axes):
+    """matplotlib looks up "C1", a line's width and a title's font at each call that draws."""
+
+    clear = _in_theme(Axes.clear)
+
+
+for _name, _method in vars(Axes).items():  # plot, bar, legend, set_title and all their kind
+    if inspect.isfunction(_method) and not _name.startswith("_"):
+        setattr(_ThemedAxes, _name, _in_theme(_method))
 
 
 class Picture(Figure):
-    """A matplotlib figure that shows itself as the last line of a cell, with its `alt` text.
-
-    pyplot does not know of it, so it is never shown twice and needs no closing.
-    """
+    """A matplotlib figure in the course's theme, which a notebook shows with its `alt` text."""
 
     alt: str = ""
 
-    def __init__(self, size: tuple[float, float] = SIZE, layout: Any = "constrained") -> None:
-        mpl.rcParams.update(_THEME)
-        super().__init__(figsize=size, dpi=150, layout=layout, facecolor="white")
-        FigureCanvasAgg(self)
+    def __init__(self, *args: Any, **keywords: Any) -> None:
+        self.theme = theme()
+        with mpl.rc_context(self.theme):
+            super().__init__(*args, **keywords)
+
+    draw = _in_theme(Figure.draw)
+    legend = _in_theme(Figure.legend)
+    suptitle = _in_theme(Figure.suptitle)
+
+    def add_subplot(self, *args: Any, **keywords: Any) -> Any:
+        if not keywords.keys() & {"axes_class", "projection", "polar"}:
+            keywords["axes_class"] = _ThemedAxes
+        with mpl.rc_context(self.theme):
+            return super().add_subplot(*args, **keywords)
 
     @property
     def width(self) -> int:
@@ -64,28 +129,55 @@ class Picture(Figure):
     @property
     def headline(self) -> str:
         """The title of the whole figure, or else that of its panels."""
-        titles = (ax.get_title(loc="left") for ax in self.axes)
-        return self.get_suptitle() or ". ".join(title for title in titles if title)
+        return self.get_suptitle() or ". ".join(filter(None, map(title_of, self.axes)))
 
     def png(self) -> bytes:
         """The figure as it is now."""
         buffer = io.BytesIO()
-        FigureCanvasAgg(self).print_png(buffer, pil_kwargs={"compress_level": 2})
+        self.savefig(buffer, format="png", pil_kwargs={"compress_level": 2})
         return buffer.getvalue()
 
+    def bundle(self, caption: str = "") -> dict[str, Any]:
+        """The figure in the forms that Jupyter knows. Only the HTML can carry alternative text."""
+        png = self.png()
+        return {
+            "text/html": self.image_tag(data_url("png", png)) + caption,
+            "image/png": base64.b64encode(png).decode(),
+            "text/plain": f"<Figure: {self.alt or self.headline}>",
+        }
+
+    def image_tag(self, url: str) -> str:
+        """HTML for this figure's image at `url`. With both sides given, the page never jumps."""
+        height = round(self.get_figheight() * _PIXELS_PER_INCH)
+        return (
+            f'<img src="{url}" alt="{escape(self.alt or self.headline)}" width="{self.width}" '
+            f'height="{height}" decoding="sync" style="max-width:100%;height:auto">'
+        )
+
     def _ipython_display_(self) -> None:
-        alt = self.alt or self.headline
-        display(picture_bundle(self.png(), alt, self.width), raw=True)
+        display(self.bundle(), raw=True)
+        _close_if_inline(self)
 
 
-def picture_bundle(png: bytes, alt: str, width: int, caption: str = "") -> dict[str, Any]:
-    """A picture in the forms that Jupyter knows. Only the HTML one can carry alternative text."""
-    data = base64.b64encode(png).decode()
-    image = (
-        f'<img src="data:image/png;base64,{data}" alt="{escape(alt)}" width="{width}" '
-        'style="max-width:100%;height:auto">'
-    )
-    return {"text/html": image + caption, "image/png": data, "text/plain": f"<Figure: {alt}>"}
+def show_once(plain: Figure) -> None:
+    """Keep a notebook from showing a figure both as a cell's last value and when the cell ends."""
+    plain._repr_mimebundle_ = partial(_close_if_inline, plain)  # type: ignore[attr-defined]
+
+
+def _close_if_inline(shown: Figure, **_: object) -> None:
+    """The inline backend shows every figure that is still open at the end of a cell."""
+    if "inline" in mpl.get_backend():
+        plt.close(shown)
+
+
+def data_url(kind: str, image: bytes) -> str:
+    """An address that holds the image itself. `kind` is "png" or "svg+xml"."""
+    return f"data:image/{kind};base64,{base64.b64encode(image).decode()}"
+
+
+def title_of(ax: Any) -> str:
+    """The title of `ax`, on whichever side it stands."""
+    return str(ax.get_title("left") or ax.get_title("center") or ax.get_title("right"))
 
 
 def figure(
@@ -96,48 +188,27 @@ def figure(
     alt: str = "",
     rows: int = 1,
     columns: int = 1,
-    size: tuple[float, float] = SIZE,
+    size: tuple[float, float] | None = None,
     **subplots: Any,
 ) -> tuple[Picture, Any]:
-    """A figure and its axes, like ``plt.subplots``. End the cell with the figure to show it.
+    """A figure and its axes, like ``plt.subplots``. In a script, ``plt.show()`` shows it.
 
     `title` should state the finding, and `alt` describe the picture to someone who cannot see it.
-    With several panels, the labels go on the bottom row and the left column.
+    With several panels, the labels go on the bottom row and the left column. `size` is in inches.
 
     >>> fig, ax = figure("Waits explode near full load", "utilization", "mean wait (min)")
     >>> ax.get_xlabel()
     'utilization'
     """
-    picture = Picture(size)
+    picture: Any = plt.figure(FigureClass=Picture, figsize=size, layout="constrained")
     picture.alt = alt
     axes = picture.subplots(rows, columns, **subplots)
     if rows * columns == 1:
-        picture.axes[0].set_title(title)
+        picture.axes[0].set_title(title, wrap=True)
     else:
-        picture.suptitle(title, x=0.01, ha="left")
+        picture.suptitle(title, x=0.01, ha="left", wrap=True)
     for ax in picture.axes[-columns:]:
         ax.set_xlabel(xlabel)
     for ax in picture.axes[::columns]:
         ax.set_ylabel(ylabel)
     return picture, axes
-
-
-def canvas(title: str, alt: str, width: float, height: float) -> tuple[Picture, Any]:
-    """A figure to draw on, without axes, `width` by `height` units in size."""
-    picture, ax = figure(title, alt=alt, size=(SIZE[0], SIZE[0] * height / width + 0.35))
-    ax.set(xlim=(0, width), ylim=(0, height), aspect="equal")
-    ax.set_axis_off()
-    return picture, ax
-
-
-def arrow(
-    ax: Any, start: Any, end: Any, colour: str = INK, bend: float = 0, gap: float = 0
-) -> None:
-    """An arrow on a `canvas`, curved by `bend`, and `gap` points clear of both ends."""
-    style = {"arrowstyle": "-|>", "color": colour, "lw": 1.4, "shrinkA": gap, "shrinkB": gap}
-    ax.annotate("", end, start, arrowprops=style | {"connectionstyle": f"arc3,rad={bend}"})
-
-
-def label(ax: Any, x: float, y: float, text: str, colour: str = INK, **style: Any) -> None:
-    """Centred text on a `canvas`."""
-    ax.text(x, y, text, **{"color": colour, "ha": "center", "va": "center", **style})

@@ -5,23 +5,32 @@ from typing import Any
 import numpy as np
 from matplotlib.ticker import MaxNLocator
 
-from qteach.display.diagram_parts import RADIUS, SPACING, draw_link, draw_state
-from qteach.display.theme import BLUE, GREY, ORANGE, PALE, RED, Picture, arrow, canvas, label
+from qteach.display.diagram_parts import (
+    RADIUS,
+    SPACING,
+    arrow,
+    canvas,
+    draw_link,
+    draw_state,
+    label,
+)
+from qteach.display.series import Labels, Style, part_styles
+from qteach.display.theme import BLUE, GREY, ORANGE, PALE, RED, Picture
 from qteach.models.two_speed import TwoSpeed
 
-_FAST_FILL = "#FBE3B0"
+_FAST_FILL = f"{ORANGE}50"
 
 
-def draw_speeds(shop: TwoSpeed, ax: Any) -> None:
+def draw_speeds(shop: TwoSpeed, ax: Any, style: Style) -> Labels:
     """The distribution of the number of jobs, split by the speed of the machine."""
     slow, fast = shop.speed_shares(int(min(shop.number.ppf(0.995), shop.threshold + 1000)) + 2)
     edges = np.arange(len(slow) + 1) - 0.5
-    ax.stairs(slow, edges, fill=True, color=BLUE, label="slow")
-    ax.stairs(slow + fast, edges, baseline=slow, fill=True, color=ORANGE, label="fast")
-    ax.set(xlabel="jobs in the system", ylabel="share of time")
-    ax.set_title(f"Fast for {shop.prob_fast:.1%} of the time")
+    slow_style, fast_style = part_styles(ax, style, "slow", "fast")
+    ax.stairs(slow, edges, fill=True, **slow_style)
+    ax.stairs(slow + fast, edges, baseline=slow, fill=True, **fast_style)
     ax.xaxis.set_major_locator(MaxNLocator(integer=True))
-    ax.legend(loc="upper right")
+    title = f"Fast for {shop.prob_fast:.1%} of the time"
+    return Labels(title, "jobs in the system", "share of time")
 
 
 def speed_diagram(shop: TwoSpeed, states: int, symbols: bool, title: str, alt: str) -> Picture:
@@ -32,15 +41,16 @@ def speed_diagram(shop: TwoSpeed, states: int, symbols: bool, title: str, alt: s
     first, last = max(min(lower - 1, upper + 3 - states), 0), max(upper + 2, states - 1)
     if last - first > 14:
         raise ValueError(f"The thresholds {lower} and {upper} are too far apart for a diagram.")
+    dots = 1 if first > 0 else 0  # A place on the left, for the states that are left out.
     rise = 2.5 if lower < upper else 0.0
     alt = alt or f"Slow states up to {upper} jobs, and fast states from {lower + 1} jobs on."
-    picture, ax = canvas(title, alt, SPACING * (last - first + 2 + (first > 0)), 2.6 + rise)
+    picture, ax = canvas(title, alt, SPACING * (last - first + 2 + dots), 2.6 + rise)
 
     def x(jobs: int) -> float:
-        return SPACING * (jobs - first + 0.5 + (first > 0))
+        return SPACING * (jobs - first + 0.5 + dots)
 
     low, high = 1.3, 1.3 + rise
-    for jobs in range(first - (first > 0), upper + 1):
+    for jobs in range(first - dots, upper + 1):
         draw_state(ax, x(jobs), low, str(jobs) if jobs >= first else None, PALE)
         if jobs < upper:
             draw_link(ax, x(jobs), low, up, slow_down)

@@ -6,20 +6,17 @@ import numpy as np
 from matplotlib.patches import Rectangle
 from matplotlib.ticker import MaxNLocator
 
-from qteach.display.diagram_parts import RADIUS, SPACING, draw_job, draw_machine, draw_state
-from qteach.display.theme import (
-    BLUE,
-    GREY,
-    INK,
-    ORANGE,
-    PALE,
-    RED,
-    Picture,
+from qteach.display.diagram_parts import (
+    RADIUS,
+    SPACING,
     arrow,
     canvas,
-    figure,
+    draw_job,
+    draw_machine,
+    draw_state,
     label,
 )
+from qteach.display.theme import BLUE, GREY, ORANGE, PALE, RED, Picture, figure, ink, room_for_text
 from qteach.models.workload.model import WorkloadConstraint
 from qteach.simulation.path import SamplePath
 
@@ -36,13 +33,13 @@ def sketch_release(
     alt: str = "",
 ) -> Picture:
     """The admission queue, the gate, and the facility with its own queue and its servers."""
-    facility = f"facility: at most {shop.limit} job{'s' * (shop.limit > 1)}"
+    facility = f"facility: at most {shop.limit} {'jobs' if shop.limit > 1 else 'job'}"
     parts = f"{arrivals}, {queue}, a gate that {gate}, {facility}, {departures}"
     picture, ax = canvas(title, alt or f"From left to right: {' '.join(parts.split())}.", 16, 3.9)
     y = 1.8
     ax.add_patch(Rectangle((7.6, 0.5), 5.8, 2.6, fill=False, edgecolor=BLUE, linestyle="--"))
     for left in (2.3, 8.0):
-        ax.add_patch(Rectangle((left, y - 0.45), 2.6, 0.9, facecolor="white", edgecolor=GREY))
+        ax.add_patch(Rectangle((left, y - 0.45), 2.6, 0.9, facecolor="none", edgecolor=GREY))
     draw_machine(ax, (11.6, y - 0.3), 1.2, 0.6)
     for x in (3.0, 3.7, 4.4, *(12.2, 10.1, 9.4)[: shop.limit]):
         draw_job(ax, x, y)
@@ -54,7 +51,8 @@ def sketch_release(
     label(ax, 6.1, y + 0.75, "gate", RED, va="bottom")
     label(ax, 7.3, y - 0.85, gate, RED, va="top", ha="right")
     label(ax, 10.5, 3.2, facility, BLUE, va="bottom")
-    label(ax, 12.2, y + 0.6, server + f" × {shop.servers}" * (shop.servers > 1), va="bottom")
+    servers = f"{server} × {shop.servers}" if shop.servers > 1 else server
+    label(ax, 12.2, y + 0.6, servers, va="bottom")
     label(ax, 14.7, y + 0.2, departures, va="bottom")
     return picture
 
@@ -68,8 +66,9 @@ def jump_diagram(shop: WorkloadConstraint, state: int, *, title: str, alt: str) 
     draw_state(ax, x[-1], y, None)
     for n, chance in enumerate(chances):
         draw_state(ax, x[n], y, str(n), ORANGE if n == state else PALE)
-        colour = GREY if not chance else RED if n < state else BLUE if n > state else INK
-        label(ax, x[n], 0.45, f"{'stays: ' * (n == state)}{chance:.3f}" if chance else "0", colour)
+        colour = GREY if not chance else RED if n < state else BLUE if n > state else ink()
+        prefix = "stays: " if n == state else ""
+        label(ax, x[n], 0.45, f"{prefix}{chance:.3f}" if chance else "0", colour)
         if chance and n != state:
             bend = 0.5 if n < state else -0.5
             arrow(ax, (x[state], y + RADIUS), (x[n], y + RADIUS), colour, bend, gap=2)
@@ -86,7 +85,9 @@ def plot_releases(path: SamplePath, *, title: str, xlabel: str, alt: str) -> Pic
         for moments in (path.arrival, path.release, path.departure)
     )
     held, wip = came - released, released - left
-    picture, axes = figure(title, xlabel, alt=alt, rows=2, size=(7.2, 4.2), sharex=True)
+    picture, axes = figure(
+        title, xlabel, alt=alt, rows=2, size=room_for_text(7.2, 4.2), sharex=True
+    )
     starved = np.flatnonzero((wip == 0)[:-1] & (held > 0)[:-1])
     spells = list(zip(times[starved], np.diff(times)[starved], strict=True))
     shade: dict[str, Any] = {"color": RED, "alpha": 0.25, "linewidth": 0}

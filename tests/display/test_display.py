@@ -27,7 +27,10 @@ each_model = pytest.mark.parametrize("model", MODELS, ids=lambda model: type(mod
 @each_model
 def test_explore_starts_at_the_model_and_reaches_every_end(model):
     view = qt.explore(model)
-    assert f"mean_number <b>{model.mean_number:.4g}</b>" in view.readout.value
+    words = "trucks at the excavator" if model is FLEET else "number in the system"
+    assert f"{words} <b>{model.mean_number:.4g}</b>" in view.readout.value
+    shown = [view.readout.value, *(control.description for control in view.sliders.values())]
+    assert "_" not in "".join(shown)
     inconsistent = ("lower_threshold must be at most", "fast_rate must be at least")
     drive_to_both_ends(type(model).__name__, view, allowed=("No steady state", *inconsistent))
 
@@ -45,21 +48,21 @@ def test_a_producer_can_be_explored_and_drawn():
 
 def test_a_slider_updates_one_figure_and_leaves_a_second_copy_alone():
     first, second = (qt.explore(FLEET, trucks=(1, 12)) for _ in range(2))
-    figure, image, before = second.figure, second.image, bytes(second.image.value)
+    frame, image, before = second.frame, second.image, bytes(second.image.value)
     second.sliders["trucks"].value = 3
     assert "189.5" in second.readout.value and "237.1" in first.readout.value
-    assert second.figure is figure and second.widget.children[1] is image
-    assert bytes(image.value) != before
+    assert second.widget.children[1] is frame and second.url in frame.value
+    assert second.url != first.url and bytes(image.value) != before
 
 
 def test_a_widget_recovers_from_overload():
     view = qt.explore(MODELS[0])
-    before = bytes(view.image.value)
+    before = view.url
     view.sliders["arrival_rate"].value = 1.2
     assert view.problem == "No steady state: arrival_rate 1.2 is not below service_rate 1."
     assert not any(ax.get_visible() for ax in view.figure.axes)
     view.sliders["arrival_rate"].value = 0.9
-    assert bytes(view.image.value) == before
+    assert view.url == before
 
 
 def test_a_widget_also_emits_a_picture():

@@ -2,6 +2,7 @@
 
 import ast
 
+import matplotlib.pyplot as plt
 import nbformat
 
 from tests.paths import ROOT
@@ -18,6 +19,7 @@ def shown_by(path):
         exec(compile(tree, cell.id, "exec"), namespace)
         if last:
             yield cell.id, eval(compile(ast.Expression(last.value), cell.id, "eval"), namespace)
+        plt.close("all")
 
 
 def defined_by(lecture, cell_ids):

@@ -18,7 +18,7 @@ def drive_to_both_ends(cell, view, allowed=("No steady state",)):
         start, seen = control.value, set()
         for value in getattr(control, "options", None) or (control.min, control.max):
             control.value = value
-            seen.add((bytes(view.image.value), view.readout.value))
+            seen.add((view.url, view.readout.value))
             if view.problem:
                 assert view.problem.startswith(allowed), f"{cell}: {name} = {value}"
             else:
@@ -39,9 +39,9 @@ def test_figures_are_labelled_and_sliders_work_to_both_ends(path, monkeypatch):
             assert value.alt, f"{cell}: no alternative text"
         if isinstance(value, Experiment):
             assert value.problem is None, f"{cell}: starts with {value.problem}"
-            widgets.append((cell, value, bytes(value.image.value)))
+            widgets.append((cell, value, value.url))
     assert widgets
     # After Run All, as a reader would: a later cell must not have changed what a widget uses.
     for cell, view, first in widgets:
         drive_to_both_ends(cell, view)
-        assert bytes(view.image.value) == first, f"{cell}: differs at its starting values"
+        assert view.url == first, f"{cell}: differs at its starting values"

@@ -1,0 +1,1 @@
+from tests.display.conftest import closed_figures  # noqa: F401
