@@ -45,7 +45,10 @@ def resolve(
         check_panels(len(left) + sum(map(len, done_left)))
         values = functions(nodes(left, right))
         scale = np.abs(values).max(axis=2)
-        rough = np.abs(values @ _TO_SERIES[:, -4:]).max(axis=2) > 1e-12 * (scale + sizes[:, None])
+        # Far out the nodes themselves are rounded, and no halving makes that noise smooth.
+        noise = 1e-15 * right * np.ptp(values, axis=2) / (right - left)
+        tolerance = np.maximum(1e-12 * (scale + sizes[:, None]), noise)
+        rough = np.abs(values @ _TO_SERIES[:, -4:]).max(axis=2) > tolerance
         steep = scale[0] * (right - left) > 3
         split = (rough.any(axis=0) | steep) & (right - left > np.maximum(narrowest, 1e-12 * right))
         done_left.append(left[~split])
@@ -110,16 +113,20 @@ def _evaluate(rows: Array, places: Array) -> Array:
 
 
 class LogIntegral:
-    """Logarithms of integrals of factor · exp(exponent), for a factor that is never negative."""
+    """Logarithms of integrals of factor · exp(exponent), for a factor that is never negative.
 
-    def __init__(self, panels: Panels, exponent: Array, factor: Array) -> None:
+    `tail` is the logarithm of what lies beyond the last edge.
+    """
+
+    def __init__(
+        self, panels: Panels, exponent: Array, factor: Array, tail: float = -np.inf
+    ) -> None:
         self._panels, self._scale = panels, exponent.max(axis=1, keepdims=True)
         self._within = panels.within(factor * np.exp(exponent - self._scale))
         whole = self._log(self._within[:, -1:], self._scale)
-        none = [[-np.inf]]
-        self._before = np.logaddexp.accumulate(np.vstack([none, whole[:-1]]))
-        self._after = np.logaddexp.accumulate(np.vstack([none, whole[:0:-1]]))[::-1]
-        self.total = float(np.logaddexp(self._before[-1, 0], whole[-1, 0]))
+        self._before = np.logaddexp.accumulate(np.vstack([[-np.inf], whole[:-1]]))
+        self._after = np.logaddexp.accumulate(np.vstack([[tail], whole[:0:-1]]))[::-1]
+        self.total = float(np.logaddexp(self._after[0, 0], whole[0, 0]))
 
     @staticmethod
     def _log(part: Array, scale: Array) -> Array:
@@ -140,6 +147,6 @@ class LogIntegral:
         return np.asarray(np.logaddexp(self._before[rows], self._log(left, self._scale[rows])))
 
     def onwards(self, x: Array | None = None) -> Array:
-        """From each x, or from every node, to the last edge."""
+        """From each x, or from every node, to the end."""
         rows, _, right = self._parts(x)
         return np.asarray(np.logaddexp(self._after[rows], self._log(right, self._scale[rows])))

@@ -5,14 +5,14 @@ jump over it. With exponential orders that gives p(w) = λ(0) A exp(Φ(w)) / r(w
 """
 
 import math
-from functools import cached_property
 
 import numpy as np
+import scipy
 
 from qteach.markov.arrays import Array
 from qteach.markov.erlang import Duration
-from qteach.markov.panels import LogIntegral
-from qteach.models.inventory.rates import Rates, RateTable
+from qteach.models.inventory.rate_table import RateTable
+from qteach.models.inventory.rates import Rates
 
 
 class Deficit(Duration):
@@ -20,67 +20,67 @@ class Deficit(Duration):
 
     def __init__(self, rates: Rates) -> None:
         self._rates, self.table = rates, rates.table(0)
-        self.time = self.integral(self.table.time)
-        """Up to w: the time that a production period spends below w."""
-        self.log_cycle = float(np.logaddexp(-math.log(rates.idle_arrival), self.time.total))
+        log_idle = -math.log(rates.idle_arrival)
+        self.log_cycle = float(np.logaddexp(log_idle, self.table.duration.total))
         """The mean time from one start of production to the next."""
-        self.atom = math.exp(-math.log(rates.idle_arrival) - self.log_cycle)
-
-    def integral(self, factor: Array) -> LogIntegral:
-        """Of factor · exp(Φ)."""
-        return LogIntegral(self.table.panels, self.table.exponent, factor)
-
-    @cached_property
-    def area(self) -> LogIntegral:
-        """The area under the deficit."""
-        return self.integral(self.table.time * self.table.panels.points)
-
-    @cached_property
-    def production(self) -> LogIntegral:
-        """Up to w: the amount that is produced while the deficit is below w."""
-        return self.integral(np.ones_like(self.table.time))
+        self.atom = math.exp(log_idle - self.log_cycle)
 
     def per_time(self, log_per_cycle: Array | float) -> Array:
         """From an amount per production period to one per unit of time."""
         return np.asarray(np.exp(log_per_cycle - self.log_cycle))
 
     def mean(self) -> float:
-        return float(self.per_time(self.area.total))
+        return float(self.per_time(self.table.area.total))
 
     def var(self) -> float:
-        squares = self.integral(self.table.time * (self.table.panels.points - self.mean()) ** 2)
-        return float(self.per_time(squares.total)) + self.atom * self.mean() ** 2
+        table, mean = self.table, self.mean()
+        if mean == math.inf:
+            return mean
+        squares = table.integral(table.time * (table.panels.points - mean) ** 2)
+        return float(self.per_time(squares.total)) + self.atom * mean**2
 
-    def _reaching(self, w: Array) -> RateTable:
+    def reaching(self, w: Array) -> RateTable:
         """A table that is accurate at these points, or up to where the density has underflowed."""
-        end = self.table.panels.edges[-1]
-        farthest = w[w < 16 * end].max(initial=0)
-        left = self.table.panels.at(self.table.exponent, np.array([farthest]))[0]
-        return (
-            self.table if left > self.table.exponent[-1, -1] + 30 else self._rates.table(farthest)
-        )
+        table = self.table
+        if table.is_truncated:
+            return self._rates.table(w[w < math.inf].max(initial=0))
+        farthest = w[w < 16 * table.panels.edges[-1]].max(initial=0)
+        left = table.panels.at(table.exponent, np.array([farthest]))[0]
+        return table if left > table.exponent[-1, -1] + 30 else self._rates.table(farthest)
 
     def _cdf(self, x: Array) -> Array:
-        return np.where(x < 0, 0, self.atom + self.per_time(self.time.up_to(x)))
+        table = self.reaching(x) if self.table.is_truncated else self.table
+        below = self.atom + self.per_time(table.duration.up_to(x))
+        return np.where(x < 0, 0, np.where(x == math.inf, 1, below))
 
     def _sf(self, x: Array) -> Array:
-        table = self._reaching(x)
-        time = self.time
-        if table is not self.table:
-            time = LogIntegral(table.panels, table.exponent, table.time)
-        return np.where(x < 0, 1, self.per_time(time.onwards(x)))
+        above = self.per_time(self.reaching(x).duration.onwards(x))
+        return np.where(x < 0, 1, np.where(x == math.inf, 0, above))
 
     def _pdf(self, t: Array) -> Array:
-        table = self._reaching(t)
+        table = self.reaching(t)
         w = np.clip(t, 1e-14 * self._rates.size, table.panels.edges[-1])
         density = self.per_time(table.panels.at(table.exponent, w)) / self._rates.production(w)
         return np.where((t < 0) | (t > w), 0, density)
 
+    def _quantile(self, level: float) -> float:
+        """Sought in mean orders, since the deficit's own mean may be infinite."""
+
+        def excess(orders: float) -> float:
+            w = orders * self._rates.size
+            return float(self.cdf(w) - level if level < 0.5 else 1 - level - self.sf(w))
+
+        if excess(0) >= 0 or level == 1:
+            return math.inf if level == 1 else 0.0
+        high = 1.0
+        while excess(high) < 0:
+            high *= 4
+        orders = scipy.optimize.brentq(excess, 0, high, xtol=1e-300, rtol=1e-14, maxiter=2000)
+        return float(orders) * self._rates.size
+
     def mean_excess(self, level: float) -> float:
         """E[max(deficit − level, 0)]."""
-        table, at = self._reaching(np.array([level])), np.array([level])
-        time, area = (
-            self.per_time(LogIntegral(table.panels, table.exponent, factor).onwards(at))[0]
-            for factor in (table.time, table.time * table.panels.points)
-        )
+        at = np.array([level])
+        table = self.reaching(at)
+        time, area = (self.per_time(part.onwards(at))[0] for part in (table.duration, table.area))
         return max(float(area - level * time), 0.0)

@@ -5,22 +5,28 @@ import math
 import numpy as np
 from scipy import sparse
 
-from qteach.markov.arrays import TooManyStatesError
+from qteach.markov.arrays import NotConvergedError, TooManyStatesError
 from qteach.markov.stationary import solve_stationary
 from qteach.models.systems import Producer
 
-_CELLS_PER_ORDER = 100
 _MOST_ORDERS = 1500
 
 
 def grid_measures(plant: Producer, top: float) -> dict[str, float]:
-    """The error is proportional to the step, so two grids extrapolate to a step of 0."""
+    """The error is proportional to the step, so two grids extrapolate to a step of 0.
+
+    A third grid, whose points fall elsewhere, shows whether the rates change too fast for that.
+    """
     orders = math.ceil(top / plant.rates.size) + 1
     if orders > _MOST_ORDERS:
         raise TooManyStatesError(
             f"This deficit ranges over more than {_MOST_ORDERS:,} mean orders, the grid's limit."
         )
-    coarse, fine = (_on_grid(plant, orders, factor * _CELLS_PER_ORDER) for factor in (1, 2))
+    other, coarse, fine = (_on_grid(plant, orders, cells) for cells in (67, 100, 200))
+    for name in ("throughput", "prob_idle", "mean_deficit", "mean_busy_period"):
+        check = (200 * fine[name] - 67 * other[name]) / (200 - 67)
+        if not math.isclose(2 * fine[name] - coarse[name], check, rel_tol=0.01):
+            raise NotConvergedError("The rates change too fast for the chain's grid to converge.")
     return {name: 2 * fine[name] - coarse[name] for name in fine}
 
 

@@ -2,7 +2,7 @@
 
 After C. Knessl, B. J. Matkowsky, Z. Schuss and C. Tier, "A state dependent M/M/1 queue: a
 production-inventory model", Applied Mathematics Letters 1(3), 1988. Their formulas are integrated
-by parts here, so that no derivative of a rate is needed. Φ is as in `rates.RateTable`.
+by parts here, so that no derivative of a rate is needed. Φ is as in `RateTable`.
 """
 
 from collections.abc import Callable
@@ -19,7 +19,9 @@ from qteach.models.arguments import non_negative, positive, probability, rate_or
 from qteach.models.base import Model
 from qteach.models.inventory.deficit import Deficit
 from qteach.models.inventory.grid_chain import grid_measures
-from qteach.models.inventory.rates import Rates, RateTable, bisect
+from qteach.models.inventory.rate_table import RateTable
+from qteach.models.inventory.rates import Rates, bisect
+from qteach.models.inventory.stability import instability
 from qteach.models.systems import Producer
 
 
@@ -80,18 +82,9 @@ class ProductionInventory(Model):
         """α(w): demand per unit of time over the production rate, at this deficit."""
         return _over(lambda w: self._rates.intensity(np.maximum(w, 1e-300)), deficit=deficit)
 
-    @property
+    @cached_property
     def instability(self) -> str | None:
-        start = self._rates.overloaded_from
-        if start is None:
-            return None
-        w = np.array([start + self.mean_order_size])
-        demand = self._rates.arrival(w)[0] * self.mean_order_size
-        return (
-            f"from deficit {start:.4g} on, demand is not below production. At {w[0]:.4g}, "
-            f"arrival_rate × mean_order_size = {demand:.6g} is not below "
-            f"production_rate {self._rates.production(w)[0]:.6g}"
-        )
+        return instability(self._rates)
 
     @cached_property
     def deficit(self) -> Deficit:
@@ -109,12 +102,14 @@ class ProductionInventory(Model):
     @property
     def utilization(self) -> float:
         """1 − A."""
-        return float(self.deficit.per_time(self.deficit.time.total))
+        return float(self.deficit.per_time(self.deficit.table.duration.total))
 
     @property
     def throughput(self) -> float:
         """Orders per unit of time: what is produced, over the size of one."""
-        return float(self.deficit.per_time(self.deficit.production.total)) / self.mean_order_size
+        return (
+            float(self.deficit.per_time(self.deficit.table.production.total)) / self.mean_order_size
+        )
 
     @property
     def mean_deficit(self) -> float:
@@ -124,12 +119,12 @@ class ProductionInventory(Model):
     @property
     def mean_busy_period(self) -> float:
         """T = ∫ exp(Φ) / r."""
-        return float(_exp(self.deficit.time.total))
+        return float(_exp(self.deficit.table.duration.total))
 
     @property
     def mean_deficit_area(self) -> float:
         """∫ w exp(Φ) / r: the area under the deficit in one production period."""
-        return float(_exp(self.deficit.area.total))
+        return float(_exp(self.deficit.table.area.total))
 
     # What a planner asks.
 
@@ -146,7 +141,10 @@ class ProductionInventory(Model):
     @property
     def mean_stock(self) -> float:
         """E[max(base_stock − deficit, 0)]."""
-        below = self.deficit.per_time(self.deficit.area.up_to(np.array([self.base_stock])))[0]
+        stock = np.array([self.base_stock])
+        table = self.deficit.reaching(stock)
+        area = LogIntegral(table.panels, table.exponent, table.time * table.panels.points)
+        below = self.deficit.per_time(area.up_to(stock))[0]
         return max(float(self.base_stock * self.deficit.cdf(self.base_stock) - below), 0.0)
 
     @property
@@ -159,8 +157,9 @@ class ProductionInventory(Model):
         return self._fill_rate(self.base_stock)
 
     def _fill_rate(self, base_stock: float) -> float:
-        made = self.deficit.production
-        return min(float(np.exp(made.up_to(np.array([base_stock]))[0] - made.total)), 1.0)
+        stock = np.array([base_stock])
+        made = self.deficit.reaching(stock).production
+        return min(float(np.exp(made.up_to(stock)[0] - made.total)), 1.0)
 
     def base_stock_for(
         self, *, fill_rate: float | None = None, prob_backlog: float | None = None
@@ -170,8 +169,10 @@ class ProductionInventory(Model):
             raise TypeError("Give a target: fill_rate, prob_backlog or both.")
         needs = [0.0]
         if fill_rate is not None:
-            target, end = probability("fill_rate", fill_rate), self.deficit.table.panels.edges[-1]
-            needs.append(bisect(lambda stock: self._fill_rate(stock) >= target, 0, end)[1])
+            target, enough = probability("fill_rate", fill_rate), self.mean_order_size
+            while self._fill_rate(enough) < target and enough < 1e17 * self.mean_order_size:
+                enough *= 4
+            needs.append(bisect(lambda stock: self._fill_rate(stock) >= target, 0, enough)[1])
         if prob_backlog is not None:
             needs.append(self.deficit.ppf(1 - probability("prob_backlog", prob_backlog)))
         return float(max(needs))
@@ -191,8 +192,11 @@ class ProductionInventory(Model):
         self._require_stable()
         table = self._rates.table(start.max())
         cost = table.time * table.panels.points**power
-        detour = LogIntegral(table.panels, table.exponent, cost).onwards() - table.exponent
-        # The very last node has nothing beyond it, and so a logarithm of −∞.
+        per_period = table.integral(cost)
+        if per_period.total == np.inf:
+            return np.where(start > 0, np.inf, 0)
+        detour = per_period.onwards() - table.exponent
+        # The very last node may have nothing beyond it, and so a logarithm of −∞.
         detours = LogIntegral(table.panels, detour, table.orders).up_to(start)
         direct = LogIntegral(table.panels, np.zeros_like(cost), cost).up_to(start)
         return _exp(np.logaddexp(direct, detours))

@@ -2,18 +2,22 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from qteach.markov.arrays import Array
+from qteach.markov.arrays import Array, NotConvergedError
 from qteach.markov.panels import Panels, check_panels, resolve
+from qteach.models.inventory.rate_table import RateTable
+
+FULL_LOAD = 1 - 1e-15
 
 # In mean orders: closely where a deficit usually is, and sparsely out to where it never is.
 _PROBES = np.concatenate([[1e-14], np.arange(1, 1600) / 8, np.geomspace(200, 1e6, 200)])
-_NEGLIGIBLE = 50.0  # The density is followed until it has fallen by e⁵⁰.
+_DISTANT = np.geomspace(1e6, 1e15, 40)
+_FARTHEST_POWER_TAIL = 5e9
+_NEGLIGIBLE = 40.0  # The density, times w³, is followed until it has fallen by e⁴⁰.
 
 
 class Rate:
@@ -92,27 +96,14 @@ def bisect(holds: Callable[[float], bool], low: float, high: float) -> tuple[flo
     return low, high
 
 
-@dataclass(frozen=True, eq=False)
-class RateTable:
-    """The rates at the nodes of panels. Both are per unit of deficit that production works off."""
-
-    panels: Panels
-    orders: Array
-    """λ(w) / r(w)."""
-    time: Array
-    """1 / r(w)."""
-    exponent: Array
-    """Φ(w): the integral from 0 of λ/r − 1/(mean order size)."""
-
-
 class Rates:
     """The arrival rate λ(w) and the production rate r(w)."""
 
     def __init__(self, arrival_rate: Any, production_rate: Any, mean_order_size: float) -> None:
-        self.size, self._probes = mean_order_size, mean_order_size * _PROBES
-        self.arrival = Rate("arrival_rate", arrival_rate, self._probes, may_be_zero=True)
-        self.production = Rate("production_rate", production_rate, self._probes, may_be_zero=False)
-        self._resolved: dict[float, tuple[Array, Array]] = {}  # Every table has the same stretches.
+        self.size, self.probes = mean_order_size, mean_order_size * _PROBES
+        self.arrival = Rate("arrival_rate", arrival_rate, self.probes, may_be_zero=True)
+        self.production = Rate("production_rate", production_rate, self.probes, may_be_zero=False)
+        self._stretches: dict[float, tuple[Array, Array]] = {}  # Every table has the same ones.
         self.idle_arrival = float(self.arrival(np.zeros(1))[0])
         if not self.idle_arrival:
             raise ValueError("arrival_rate must be above 0 at deficit 0, or no order ever comes.")
@@ -128,47 +119,83 @@ class Rates:
             return np.minimum(self.arrival(w) * self.size / self.production(w), 1e100)
 
     @cached_property
-    def overloaded_from(self) -> float | None:
-        """The deficit from which production no longer gains on demand, if there is one."""
-        alpha, level = self.intensity(self._probes), 1 - 1e-15
-        if alpha[-50:].mean() < level:
-            return None
-        gaining = np.flatnonzero(alpha[:-50] < level)
-        if not len(gaining):
-            return 0.0
-        low, high = self._probes[gaining[-1] :][:2]
-        return bisect(lambda w: self.intensity(np.array([w]))[0] >= level, low, high)[1]
+    def oscillates(self) -> bool:
+        """Whether α goes up and down too often for the probes to stand for what is between them."""
+        alpha = self.intensity(self.probes)
+        steps = np.diff(alpha)
+        directions = np.sign(steps[abs(steps) > 1e-12 * alpha[1:]])
+        return bool(np.count_nonzero(np.diff(directions)) > 8)
+
+    @cached_property
+    def outline(self) -> tuple[Array, Array]:
+        """Deficits up to a million mean orders, and α there. An irrational step fits no period."""
+        w = self.size * np.arange(1, 1e6, 1 + math.sqrt(5)) if self.oscillates else self.probes
+        return w, self.intensity(w)
+
+    @cached_property
+    def distant_intensity(self) -> Array:
+        """α from a million mean orders on. Rates that fail out there keep their last value."""
+        try:
+            return self.intensity(self.size * _DISTANT)
+        except (ArithmeticError, LookupError, ValueError):
+            return self.intensity(self.probes[-1:])
+
+    @cached_property
+    def truncation(self) -> float:
+        """Where a table ends if the density falls like a power of w, and else infinity.
+
+        Then α − 1 is about −k/w, and further on its rounding errors would add up in Φ.
+        """
+        power = (1 - self.distant_intensity) * _DISTANT
+        if abs(power).max() > 100 or np.ptp(self.distant_intensity) < 1e-15:
+            return math.inf
+        is_settled = np.ptp(power[_DISTANT < 1e12]) < 0.01
+        return self.size * (4e6 if is_settled else _FARTHEST_POWER_TAIL)
 
     @cached_property
     def _last_mode(self) -> float:
-        """Roughly how far out the density may matter, even beyond a deep valley."""
-        slopes = self.intensity(self._probes[:-1]) - 1
-        exponent = np.cumsum(slopes * np.diff(self._probes) / self.size)
-        return float(self._probes[np.flatnonzero(exponent > exponent.max() - 20)[-1]])
+        """How far out the density may matter, even beyond a deep valley."""
+        w, alpha = self.outline
+        slopes = np.array([alpha[1:], alpha[1:] if self.oscillates else alpha[:-1]]) - 1
+        exponent_bounds = np.cumsum(np.sort(slopes, axis=0) * np.diff(w) / self.size, axis=1)
+        low, high = exponent_bounds + 3 * np.log1p(w[1:] / self.size)
+        return float(w[np.flatnonzero(high >= low.max() - _NEGLIGIBLE)[-1]])
 
     def _functions(self, w: Array) -> Array:
         time = 1 / self.production(w)
         orders = self.arrival(w) * time
         return np.array([orders - 1 / self.size, orders, time])
 
+    def _stretch(self, start: float) -> tuple[Array, Array]:
+        """The edges of the next panels, and the three functions on them."""
+        if start not in self._stretches:
+            edges = start + max(self.size, start / 32) * np.arange(17.0)
+            sizes = np.array([1, 1, 0]) / self.size
+            left, values = resolve(self._functions, edges, sizes, 1e-12 * self.size)
+            self._stretches[start] = np.append(left, edges[-1]), values
+        return self._stretches[start]
+
     def table(self, reach: float, with_tail: bool = True) -> RateTable:
         """From 0 to `reach`; `with_tail`, on until the density beyond `reach` has died out."""
-        reach = max(reach, self._last_mode) if with_tail else reach
-        lefts, parts, end, height, peak = [], [], 0.0, 0.0, -math.inf
-        while end <= reach or (with_tail and height > peak - _NEGLIGIBLE):
-            if end > 1e17 * self.size:
-                raise ValueError(
-                    "Production gains too slowly on demand for the deficit to have a mean."
-                )
-            edges = end + max(self.size, end / 32) * np.arange(17.0)
-            if end not in self._resolved:
-                sizes = np.array([1, 1, 0]) / self.size
-                self._resolved[end] = resolve(self._functions, edges, sizes, 1e-12 * self.size)
-            left, values = self._resolved[end]
-            exponent = height + Panels(np.append(left, edges[-1])).running(values[0])
-            lefts.append(left)
-            parts.append(np.array([values[1], values[2], exponent]))
+        least, truncation = reach, 0.0
+        if with_tail:
+            least, truncation = max(reach, self._last_mode), self.truncation
+        limit = self.size * (_FARTHEST_POWER_TAIL * 2 if 0 < truncation < math.inf else 1e17)
+        lefts, parts, end, height, peak, alive = [], [], 0.0, 0.0, -math.inf, True
+        while end <= least or (alive and end < truncation):
+            if end > limit:
+                raise NotConvergedError(f"These rates cannot be followed past deficit {limit:.3g}.")
+            edges, (slope, orders, time) = self._stretch(end)
+            exponent = height + Panels(edges).running(slope)
+            lefts.append(edges[:-1])
+            parts.append(np.array([orders, time, exponent]))
             check_panels(sum(map(len, lefts)))
             end, height = edges[-1], exponent[-1, -1]
-            peak = max(peak, exponent.max()) if end > reach else -math.inf
-        return RateTable(Panels(np.concatenate([*lefts, [end]])), *np.concatenate(parts, axis=1))
+            # The logarithm of the most that an octave adds to any integral, up to the variance's.
+            slowness = np.maximum(time[:, -1] / parts[0][1, 0, 0], 1)
+            weight = exponent[:, -1] + 3 * np.log1p(edges[1:] / self.size) + np.log(slowness)
+            peak = max(peak, weight.max()) if end > reach else -math.inf
+            alive = weight[-1] > peak - _NEGLIGIBLE
+        orders, time, exponent = np.concatenate(parts, axis=1)
+        panels = Panels(np.concatenate([*lefts, [end]]))
+        return RateTable(panels, orders, time, exponent, reach, with_tail and alive)
