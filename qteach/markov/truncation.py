@@ -97,10 +97,8 @@ def _judge(chain: Truncation, far: Probes) -> Tail | None:
     half = len(chain.birth) // 2
     if _constant(chain.birth[half:], far.birth) and _constant(chain.death[half:], far.death):
         return Tail.CONSTANT_RATES
-    with np.errstate(divide="ignore"):
-        # By how much the log of a state's weight grows from one state to the next.
-        near_slope = np.log(chain.birth[half:-1] / chain.death[half + 1 :]).mean()
-        slopes = (np.log(far.birth[:, :-1]) - np.log(far.death[:, 1:])).mean(axis=1)
+    near_slope = _slope(chain.birth[half:], chain.death[half:])
+    slopes = _slope(far.birth, far.death)
     if near_slope >= 0 and (slopes >= 0).all():
         return Tail.RISING
     if (slopes < 0).all():
@@ -111,6 +109,15 @@ def _judge(chain: Truncation, far: Probes) -> Tail | None:
         if log_weight + slopes @ far.spans > _NEGLIGIBLE and not turns_constant:
             check_states(math.inf, "A tail as heavy as that of these birth and death rates")
     return None
+
+
+def _slope(birth: Array, death: Array) -> Array:
+    """By how much the log of a state's weight grows per state, on average along the last axis."""
+    # A window that fades at both ends, so that a cycle which is cut short there hardly counts.
+    window = np.hanning(birth.shape[-1] + 1)[1:-1]
+    with np.errstate(divide="ignore"):
+        steps = np.log(birth[..., :-1]) - np.log(death[..., 1:])
+    return np.asarray(steps @ window / window.sum())
 
 
 def _constant(*rates: Array) -> bool:

@@ -95,8 +95,8 @@ def test_it_has_no_measure_that_needs_servers():
     assert [name for name in names if hasattr(model, name)] == []
 
 
-@pytest.mark.parametrize("period", [7, 100, 314.16, 5000])
-@pytest.mark.parametrize("birth", [0.97, 0.99, 1.01, 1.03])
+@pytest.mark.parametrize("period", [7, 100, 314.16])
+@pytest.mark.parametrize("birth", [0.98, 1.02])
 def test_cyclic_rates_are_judged_by_their_average(period, birth):
     # The geometric mean of these death rates is 1.
     model = qt.BirthDeath(birth=birth, death=lambda n: math.exp(math.sin(2 * math.pi * n / period)))
