@@ -58,11 +58,11 @@ def pade_steps(
 @cache
 def _factors() -> list[tuple[complex, complex, float]]:
     """The approximant as a product of four factors, each c + 2 Re(residue / (z − pole))."""
-    zeros, poles = (
+    both = (
         np.roots([sign**k * comb(degree, k) / perm(14, k) for k in range(degree, -1, -1)])
         for degree, sign in ((6, 1), (8, -1))
     )
-    zeros, poles = (sorted(roots[roots.imag > 0], key=np.imag) for roots in (zeros, poles))
+    zeros, poles = (sorted(roots[roots.imag > 0], key=np.imag) for roots in both)
     factors = [(poles[-1], abs(poles[-1]) ** 2 / (2j * poles[-1].imag), 0.0)]
     for zero, pole in zip(zeros, poles, strict=False):
         scale = abs(pole / zero) ** 2

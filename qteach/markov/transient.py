@@ -35,7 +35,8 @@ def evolve_unbounded(
     with progress("Following the chain") as report:
         while True:
             check_states(size, f"Following this model until time {moments[-1]:g}")
-            chain, rows = generator(size), []
+            chain = generator(size)
+            rows: list[Array] = []
             kept = chain.shape[0] if chain.shape[0] < size else size - traps
             for now, p in _evolve(chain, kept, start, moments):
                 if p[kept:].sum() >= _MISSED:

@@ -74,7 +74,7 @@ def probe(rates: RatesOf, first: int) -> Probes | None:
     """Stretches from state `first` to the limit; None if the chain may end on the way."""
     length = 1 + 12 * (1 + first // (12 * _PROBES))  # Longer ones average out longer cycles.
     states = np.unique(np.geomspace(first, max(first, MAX_STATES), _PROBES).astype(int))
-    stretches = []
+    stretches: list[tuple[Array, Array]] = []
     for state in states.tolist():
         try:
             with np.errstate(over="raise"):

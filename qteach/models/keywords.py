@@ -7,7 +7,8 @@ from difflib import get_close_matches
 from functools import wraps
 from typing import Any, ClassVar, ParamSpec, Self, TypeVar
 
-P, T = ParamSpec("P"), TypeVar("T")
+P = ParamSpec("P")
+T = TypeVar("T")
 
 
 class ByKeyword:
@@ -40,7 +41,7 @@ def _check_call(function: Any, args: tuple[Any, ...], kwargs: dict[str, Any]) ->
         names = list(signature.parameters)
         unnamed = [each for each in names if each not in kwargs]
         for keyword in kwargs.keys() - names:
-            close = get_close_matches(keyword, unnamed, 1)
+            close = get_close_matches(keyword, unnamed or names, 1)
             advice = f"Did you mean {close[0]}? " if close else ""
             raise TypeError(
                 f"{name} has no argument {keyword!r}. {advice}It takes {', '.join(names)}."

@@ -10,13 +10,15 @@ from qteach.markov.arrays import Array, TooManyStatesError
 from qteach.markov.erlang import poisson_pmf
 from qteach.models.time_laws import MeasuredTimes
 
-_MOST_STATES = 8192  # Every state reaches every higher one, so the work grows as the square.
+_SIZES = [2**k for k in range(6, 14)]  # Every state reaches every higher one: the work is size².
+_MISSED = 1e-7
 
 
 def left_behind(arrival_rate: float, service: Any, second_moment: float) -> Array:
     """The stationary distribution, on enough states to hold the tails of service and queue."""
-    size = 64
-    while size <= _MOST_STATES and second_moment < math.inf:
+    for size in _SIZES:
+        if _cuts_off_too_much(service, second_moment, size / arrival_rate):
+            continue
         more_than = _arrivals_in_a_service(arrival_rate, service, size)
         # Across each cut, jumps up balance the one way down: a service without an arrival.
         p = np.ones(size)
@@ -25,13 +27,21 @@ def left_behind(arrival_rate: float, service: Any, second_moment: float) -> Arra
             p[n] = up / (1 - more_than[0])
         # For A arrivals in a service, E[A (A − 1)] = λ² E[S²]: what falls short was cut off.
         pairs = 2 * more_than @ np.arange(size)
-        whole = math.isclose(pairs, arrival_rate**2 * second_moment, rel_tol=1e-7)
+        whole = math.isclose(pairs, arrival_rate**2 * second_moment, rel_tol=_MISSED)
         if whole and p[-1] * size**2 <= 1e-8 * (p[1:] @ np.arange(size - 1)):
             return np.asarray(p / p.sum())
-        size *= 2
     raise TooManyStatesError(
-        f"The chain of this MG1 needs more than {_MOST_STATES:,} states, its limit."
+        f"The chain of this MG1 needs more than {_SIZES[-1]:,} states, its limit."
     )
+
+
+def _cuts_off_too_much(service: Any, second_moment: float, longest: float) -> bool:
+    """A quick bound on what E[S²] loses if no service counts for more than `longest`."""
+    if isinstance(service, float) or hasattr(service, "pmf"):  # Its `sf` may sum term by term.
+        return second_moment == math.inf
+    times = longest * 2.0 ** np.arange(1, 40)
+    lost = np.diff(times**2, prepend=longest**2) @ service.sf(times)
+    return second_moment == math.inf or bool(lost > _MISSED * second_moment)
 
 
 def _arrivals_in_a_service(rate: float, service: Any, size: int) -> Array:

@@ -15,7 +15,7 @@ from qteach.markov.arrays import Array, as_numbers
 from qteach.models.arguments import probability
 
 
-def _on_value(function: Callable[..., Any]) -> Callable[..., Any]:
+def _on_value(function: Any) -> Callable[..., Any]:
     return lambda estimate, *others: function(estimate.value, *others)
 
 

@@ -33,7 +33,8 @@ class Jobs(NamedTuple):
 
     def scaled(self, tick: float) -> "Jobs":
         """From ticks to the user's unit of time."""
-        return self._make(field if field.dtype == bool else field * tick for field in self)
+        fields: list[Any] = [field if field.dtype == bool else field * tick for field in self]
+        return Jobs(*fields)
 
 
 @dataclass

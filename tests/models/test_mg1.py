@@ -1,5 +1,4 @@
 import math
-from contextlib import suppress
 
 import numpy as np
 import pandas as pd
@@ -44,15 +43,26 @@ def test_an_infinite_variance_gives_an_infinite_wait_and_no_chain():
         model.chain_measures()
 
 
-@pytest.mark.parametrize("rate", [1e-6, 1e-3, 0.3])
-@pytest.mark.parametrize(
-    "service", [stats.pareto(2.2), stats.pareto(3.1), stats.lognorm(2, scale=0.1), stats.zipf(3.5)]
-)
-def test_a_heavy_tail_gives_the_right_chain_or_none(rate, service):
+@pytest.mark.parametrize("rate", [1e-6, 1e-3])
+@pytest.mark.parametrize("service", [stats.pareto(3.1), stats.lognorm(2, scale=0.1)])
+def test_a_heavy_tail_that_the_chain_can_hold_gives_the_right_wait(rate, service):
     wait = rate * service.moment(2) / (2 * (1 - rate * service.mean()))
-    with suppress(NotConvergedError):
-        chain = qt.MG1(arrival_rate=rate, service=service).chain_measures()
-        assert chain["mean_wait"] == approx(wait, rel=1e-6)
+    chain = qt.MG1(arrival_rate=rate, service=service).chain_measures()
+    assert chain["mean_wait"] == approx(wait, rel=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("rate", "service"),
+    [
+        (1e-6, stats.pareto(2.2)),
+        (1e-3, stats.pareto(2.2)),
+        (0.3, stats.pareto(3.1)),
+        (0.3, stats.zipf(3.5)),
+    ],
+)
+def test_a_tail_too_heavy_for_the_chain_is_refused(rate, service):
+    with pytest.raises(NotConvergedError):
+        qt.MG1(arrival_rate=rate, service=service).chain_measures()
 
 
 @pytest.mark.parametrize("unit", [1e-9, 1e9])

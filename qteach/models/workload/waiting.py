@@ -84,7 +84,7 @@ class TimeInShop(Duration):
 
     def _sf_and_pdf(self, times: Array) -> tuple[Array, Array]:
         """Averages over the moment u at which the job arrives."""
-        sf, pdf = 1.0 * (times < 0), np.zeros(len(times))
+        sf, pdf = (times < 0).astype(np.float64), np.zeros(len(times))
         inside = np.flatnonzero((times >= 0) & (times <= self._longest))
         periods, parts = np.divmod(times[inside] / self.period, 1)
         nodes, weights = self._gauss_rule
