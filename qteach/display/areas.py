@@ -15,14 +15,9 @@ def two_areas(path: SamplePath, title: str, *, xlabel: str = "time", alt: str = 
     ['job', 'jobs in the system']
     """
     heights = [len(path.arrival), path.number.max() + 1]
+    size = room_for_text(7.2, 4.6)
     picture, (bars, pile) = figure(
-        title,
-        xlabel,
-        alt=alt,
-        rows=2,
-        size=room_for_text(7.2, 4.6),
-        sharex=True,
-        height_ratios=heights,
+        title, xlabel, alt=alt, rows=2, size=size, sharex=True, height_ratios=heights
     )
     jobs = np.arange(1, len(path.arrival) + 1)
     for name, colour, begin, end in (

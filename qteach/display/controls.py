@@ -22,7 +22,8 @@ def make_control(name: str, spec: Slider, label: str, start: float | None = None
     values = list(spec) if isinstance(spec, Iterable) and not isinstance(spec, str) else []
     if isinstance(spec, tuple):
         numeric = all(hasattr(x, "__float__") for x in values)
-        if numeric and 2 <= len(values) <= 4 and values[0] < values[1]:
+        ascends = numeric and 2 <= len(values) <= 4 and values[0] < values[1]
+        if ascends and (len(values) == 2 or values[2] > 0):
             return _slider(values, start, look)
     elif values:
         return _choice(spec, values, start, look)

@@ -5,16 +5,32 @@ from typing import Any
 import matplotlib as mpl
 from matplotlib.patches import Circle, FancyBboxPatch
 
-from qteach.display.theme import BLUE, ORANGE, PALE, RED, SIZE, Picture, figure, ink, room_for_text
+from qteach.display.theme import (
+    BLUE,
+    ORANGE,
+    PALE,
+    RED,
+    SIZE,
+    Picture,
+    figure,
+    figure_of,
+    ink,
+    room_for_text,
+    title_of,
+)
 
 SPACING, RADIUS = 2.0, 0.42
 
 
-def canvas(title: str, alt: str, width: float, height: float) -> tuple[Picture, Any]:
-    """A figure to draw on, without axes, `width` by `height` units in size."""
-    picture, ax = figure(
-        title, alt=alt, size=room_for_text(SIZE[0], SIZE[0] * height / width + 0.35)
-    )
+def canvas(
+    title: str, alt: str, width: float, height: float, ax: Any = None
+) -> tuple[Picture, Any]:
+    """A figure to draw on, `width` by `height` units in size: a new one, or that of `ax`."""
+    if ax is None:
+        _, ax = figure(title, size=room_for_text(SIZE[0], SIZE[0] * height / width + 0.35))
+    picture = figure_of(ax, alt)
+    if not title_of(ax):
+        ax.set_title(title)
     ax.set(xlim=(0, width), ylim=(0, height), aspect="equal")
     ax.set_axis_off()
     return picture, ax
@@ -22,14 +38,9 @@ def canvas(title: str, alt: str, width: float, height: float) -> tuple[Picture, 
 
 def arrow(ax: Any, start: Any, end: Any, colour: str = "", bend: float = 0, gap: float = 0) -> None:
     """An arrow on a `canvas`, curved by `bend`, and `gap` points clear of both ends."""
-    style = {
-        "arrowstyle": "-|>",
-        "color": colour or ink(),
-        "lw": 1.4,
-        "shrinkA": gap,
-        "shrinkB": gap,
-    }
-    ax.annotate("", end, start, arrowprops=style | {"connectionstyle": f"arc3,rad={bend}"})
+    style = {"arrowstyle": "-|>", "color": colour or ink(), "lw": 1.4}
+    style |= {"shrinkA": gap, "shrinkB": gap, "connectionstyle": f"arc3,rad={bend}"}
+    ax.annotate("", end, start, arrowprops=style)
 
 
 def label(ax: Any, x: float, y: float, text: str, colour: str = "", **style: Any) -> None:

@@ -1,6 +1,7 @@
 """State diagrams: a circle for each state, and an arrow with its rate for each move."""
 
 from collections.abc import Callable
+from typing import Any
 
 from qteach.display.diagram_parts import SPACING, canvas, draw_link, draw_state
 from qteach.display.theme import GREY, Picture
@@ -12,6 +13,7 @@ from qteach.models.two_speed import TwoSpeed
 
 def diagram(
     model: Model,
+    ax: Any = None,
     *,
     states: int = 7,
     birth: Callable[[int], str] | None = None,
@@ -21,7 +23,7 @@ def diagram(
     title: str = "Arrivals move the system to the right, departures to the left",
     alt: str = "",
 ) -> Picture:
-    """The first `states` states of `model`, with its rates on the arrows.
+    """The first `states` states of `model`, with its rates on the arrows, on `ax` if given.
 
     `symbols` puts symbols in place of the numbers. For labels of your own, give `birth` and
     `death` as functions of the state that an arrow leaves. `cut` draws a line between that state
@@ -32,7 +34,7 @@ def diagram(
     'States 0 to 3 in a row. Rates to the right: 3, 3, 3. Rates to the left: 2, 4, 4.'
     """
     if isinstance(model, TwoSpeed):
-        return speed_diagram(model, whole("states", states), symbols, title, alt)
+        return speed_diagram(model, whole("states", states), symbols, title, alt, ax)
     if symbols:
         birth = birth or (lambda n: rf"$\lambda_{{{n}}}$")
         death = death or (lambda n: rf"$\mu_{{{n}}}$")
@@ -49,7 +51,7 @@ def diagram(
         f"Rates to the right: {', '.join(ups)}. Rates to the left: {', '.join(downs)}."
     )
     width = SPACING * max(len(births), 7)
-    picture, ax = canvas(title, alt, width, 2.6)
+    picture, ax = canvas(title, alt, width, 2.6, ax)
     left = (width - SPACING * (len(births) - 1)) / 2
     for n in range(len(births)):
         draw_state(ax, left + SPACING * n, 1.3, str(n) if n < shown else None)

@@ -38,7 +38,7 @@ class Experiment:
         self.draw, self.sliders, self.panels = draw, sliders, panels
         self._stage, self._alt, self._names = Stage(panels), alt, {*sliders, *names}
         self._image: Any = None
-        self._was_slow = True  # So that the first frame decides alone.
+        self._was_slow = False
         # An Image widget has no alternative text, and an Output widget blinks when it is cleared.
         self.frame = widgets.HTML()
         self.frame.add_class("qteach-frame")
@@ -64,6 +64,7 @@ class Experiment:
             self._image.value = self.figure.png()
             self._image.tooltip = self.figure.alt or self.figure.headline
         # Moves do not pile up: while the kernel is busy, the browser keeps only the latest.
+        # One slow frame says little, for the first one also pays for imports.
         is_slow = perf_counter() - began > _SLOW_SECONDS
         for control in self.sliders.values():
             if control.has_trait("continuous_update"):

@@ -15,6 +15,7 @@ from qteach.simulation.producer import DeficitPath
 
 def sketch_producer(
     plant: ProductionInventory,
+    ax: Any = None,
     *,
     title: str = "Production fills the stock, and orders empty it",
     alt: str = "",
@@ -24,7 +25,7 @@ def sketch_producer(
         "Production flows into a silo and orders leave it. The stock fills its lower part. "
         "The deficit is the gap between the stock and the base stock."
     )
-    picture, ax = canvas(title, alt, 14, 6)
+    picture, ax = canvas(title, alt, 14, 6, ax)
     left, right, floor, level, full, roof = 5.2, 8.2, 0.4, 2.7, 4.6, 5.1
     middle = (left + right) / 2
 

@@ -8,7 +8,7 @@ from matplotlib.ticker import MaxNLocator
 from qteach.data.logs import checks
 from qteach.data.logs.fit import Fit
 from qteach.data.logs.log import Log
-from qteach.display.theme import BLUE, GREY, ORANGE, figure, room_for_text
+from qteach.display.theme import BLUE, GREY, ORANGE, figure, figure_of, room_for_text
 from qteach.markov.arrays import Array
 
 _PANELS = {
@@ -19,10 +19,12 @@ _PANELS = {
 }
 
 
-def plot_log(subject: Log | Fit, *panels: str, title: str = "", alt: str = "") -> Any:
+def plot_log(
+    subject: Log | Fit, *panels: str, ax: Any = None, title: str = "", alt: str = ""
+) -> Any:
     """A figure of a log or its fit: any of "rate", "gaps", "services" and "waits", or all it has.
 
-    Each panel's title says whether the assumption holds.
+    Each panel's title says whether the assumption holds. `ax` is your own axes, one for each panel.
     """
     if not isinstance(subject, Log | Fit):
         raise TypeError(f"subject must be a log from read_log, or its fit, not {subject!r:.80}.")
@@ -34,10 +36,17 @@ def plot_log(subject: Log | Fit, *panels: str, title: str = "", alt: str = "") -
     panels = panels or tuple(_PANELS)[:available]
     rows, columns = (2, 2) if len(panels) > 3 else (1, len(panels))
     alt = alt or f"Plots of {'; '.join(_PANELS[name] for name in panels)}."
-    size = None if len(panels) == 1 else room_for_text(9.0, 3.3 * rows)
-    picture, _ = figure(title, alt=alt, rows=rows, columns=columns, size=size)
+    if ax is None:
+        size = None if len(panels) == 1 else room_for_text(9.0, 3.3 * rows)
+        _, ax = figure(rows=rows, columns=columns, size=size)
+    axes = np.ravel(ax)
+    if len(axes) < len(panels):
+        raise ValueError(f"ax must hold axes for each of {list(panels)}, not {len(axes)}.")
+    picture = figure_of(axes[0], alt)
+    if title and len(panels) > 1:
+        picture.suptitle(title, x=0.01, ha="left", wrap=True)
     found = {check.name: check for check in log.checks()}
-    for ax, name in zip(picture.axes, panels, strict=False):
+    for ax, name in zip(axes, panels, strict=False):
         if name == "rate":
             _rate(ax, log, found[checks.STEADY])
         elif name == "gaps":

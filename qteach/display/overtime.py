@@ -21,15 +21,8 @@ Curves = Mapping[str, tuple[TwoSpeed, Sequence[Estimate]]]
 def study_figure(panels: Mapping[str, Curves], *, title: str, alt: str) -> Picture:
     """A column for each panel: exact lines under simulated points, and below, their differences."""
     layout: dict[str, Any] = {"rows": 2, "columns": len(panels), "height_ratios": [5, 2]}
-    picture, axes = figure(
-        title,
-        "jobs in the system, n",
-        alt=alt,
-        size=room_for_text(9, 5.8),
-        sharex=True,
-        squeeze=False,
-        **layout,
-    )
+    layout |= {"size": room_for_text(9, 5.8), "sharex": True, "squeeze": False}
+    picture, axes = figure(title, "jobs in the system, n", alt=alt, **layout)
     for (top, bottom), (name, curves) in zip(axes.T, panels.items(), strict=True):
         for index, (caption, (shop, shares)) in enumerate(curves.items()):
             jobs = np.arange(len(shares))

@@ -2,7 +2,6 @@
 
 from functools import singledispatch
 from typing import Any
-from weakref import WeakKeyDictionary
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -12,6 +11,7 @@ from matplotlib.cbook import normalize_kwargs
 from matplotlib.colors import to_rgba_array
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
+from matplotlib.text import Text
 from matplotlib.ticker import MaxNLocator
 
 from qteach.display.planning import draw_deficit, draw_deficit_path, draw_release
@@ -24,7 +24,7 @@ from qteach.display.series import (
     shaded_line,
     span,
 )
-from qteach.display.theme import GREY, Picture, figure, ink, show_once, title_of, unless_chosen
+from qteach.display.theme import GREY, figure, figure_of, ink, title_of, unless_chosen
 from qteach.display.two_speed import draw_speeds
 from qteach.markov.discrete import Discrete
 from qteach.markov.erlang import Duration
@@ -38,8 +38,6 @@ from qteach.simulation.producer import DeficitPath
 from qteach.simulation.run import Run
 
 _MOST_BARS = 60
-_FINDINGS: WeakKeyDictionary[Axes, str] = WeakKeyDictionary()
-"""The title that `plot` gave to each pair of axes, to tell it from a title of the user's."""
 
 
 def plot(subject: object, ax: Any = None, *, alt: str = "", **keywords: Any) -> Any:
@@ -60,17 +58,11 @@ def plot(subject: object, ax: Any = None, *, alt: str = "", **keywords: Any) -> 
         except Exception:
             plt.close(picture)  # Or an empty figure would be shown beside the error.
             raise
-    if not isinstance(ax, Axes):
-        raise TypeError(f"ax must be one pair of axes, as from plt.subplots(), not {ax!r:.80}.")
+    whole = figure_of(ax, alt)
     settings = {name: value for name, value in keywords.items() if _is_for_axes(name)}
     style = {k: value for k, value in keywords.items() if k not in settings and value is not None}
     _write(_draw(subject, ax, normalize_kwargs(normalize_kwargs(style, Line2D), Patch)), ax)
     ax.set(**settings)
-    whole = ax.figure.figure  # The first may be a subfigure.
-    if isinstance(whole, Picture):
-        whole.alt = alt or whole.alt
-    else:
-        show_once(whole)
     return whole
 
 
@@ -84,9 +76,9 @@ def _write(labels: Labels, ax: Any) -> None:
     ax.set_xlabel(ax.get_xlabel() or labels.xlabel)
     ax.set_ylabel(ax.get_ylabel() or labels.ylabel)
     if not title_of(ax):
-        _FINDINGS[ax] = labels.title
-        ax.set_title(labels.title)
-    elif title_of(ax) == _FINDINGS.get(ax):  # It was true of the first series only.
+        ax.set_title(labels.title).set_label(labels.title)  # To tell it from one of the user's.
+    elif any(isinstance(t, Text) and t.get_label() == title_of(ax) for t in ax.get_children()):
+        # That finding was true of the first series only.
         ax.set_title(f"{labels.ylabel.capitalize()} against {labels.xlabel}")
     if ax.get_legend_handles_labels()[0]:
         ax.legend(loc=unless_chosen({"legend.loc": labels.legend})["legend.loc"])

@@ -56,8 +56,7 @@ def span(ax: Any, artist: Any, right: float, top: float = 0) -> None:
 
 def shaded_line(ax: Any, x: Any, y: Any, style: Style, step: str | None = None) -> Any:
     """A history: a thin line, and a light shade under it."""
-    style = {"linewidth": 1.2, "drawstyle": f"steps-{step}" if step else None} | line_style(
-        ax, style
-    )
+    thin = {"linewidth": 1.2, "drawstyle": f"steps-{step}" if step else None}
+    style = thin | line_style(ax, style)
     ax.fill_between(x, y, step=step, color=style["color"], alpha=0.2, linewidth=0)
     return ax.plot(x, y, **style)[0]

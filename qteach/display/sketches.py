@@ -1,5 +1,7 @@
 """A drawing of the system itself: the way in, the line, the servers and the way out."""
 
+from typing import Any
+
 from matplotlib.patches import Rectangle
 
 from qteach.display.diagram_parts import arrow, canvas, draw_job, draw_machine, label
@@ -12,8 +14,8 @@ from qteach.models.systems import Station, TwoClasses
 from qteach.models.workload.model import WorkloadConstraint
 
 
-def sketch(model: Model, **words: str) -> Picture:
-    """Draw `model` as a system, with a `title` and an `alt` text of your own if you like.
+def sketch(model: Model, ax: Any = None, **words: str) -> Picture:
+    """Draw `model` as a system, on `ax` if given, with your own `title` and `alt` if you like.
 
     A queue also takes names for its parts: `arrivals`, `queue`, `server`, `departures` and
     `refused`. Where jobs circulate, `arrivals` names the way round.
@@ -23,16 +25,17 @@ def sketch(model: Model, **words: str) -> Picture:
     'From left to right: arrivals, queue, teller, departures.'
     """
     if isinstance(model, WorkloadConstraint):
-        return sketch_release(model, **words)
+        return sketch_release(model, ax, **words)
     if isinstance(model, ProductionInventory):
-        return sketch_producer(model, **words)
+        return sketch_producer(model, ax, **words)
     system = check_model(model).system()
     station = system if isinstance(system, Station) else Station(interarrival=1, service=1)
-    return _sketch_station(station, **words)
+    return _sketch_station(station, ax, **words)
 
 
 def _sketch_station(
     station: Station,
+    ax: Any,
     *,
     arrivals: str = "arrivals",
     queue: str = "queue",
@@ -51,7 +54,7 @@ def _sketch_station(
     half = max(0.55 * boxes, 0.6)
     y = below + half + 0.2
     alt = alt or f"From left to right: {' '.join(parts.split())}."
-    picture, ax = canvas(title, alt, 14, y + half + 1.1)
+    picture, ax = canvas(title, alt, 14, y + half + 1.1, ax)
 
     ax.add_patch(Rectangle((4, y - 0.45), 3.4, 0.9, facecolor="none", edgecolor=GREY))
     spare = max((station.sources or 99) - boxes, 0)  # A small fleet has no more jobs than it has.

@@ -159,9 +159,16 @@ class Picture(Figure):
         _close_if_inline(self)
 
 
-def show_once(plain: Figure) -> None:
-    """Keep a notebook from showing a figure both as a cell's last value and when the cell ends."""
-    plain._repr_mimebundle_ = partial(_close_if_inline, plain)  # type: ignore[attr-defined]
+def figure_of(ax: Any, alt: str = "") -> Any:
+    """The figure that the user's `ax` is on, ready to be a cell's last value."""
+    if not isinstance(ax, Axes):
+        raise TypeError(f"ax must be one pair of axes, as from plt.subplots(), not {ax!r:.80}.")
+    whole: Any = ax.figure.figure  # The first may be a subfigure.
+    if isinstance(whole, Picture):
+        whole.alt = alt or whole.alt
+    else:  # Or a notebook would show it as that value, and again when the cell ends.
+        whole._repr_mimebundle_ = partial(_close_if_inline, whole)
+    return whole
 
 
 def _close_if_inline(shown: Figure, **_: object) -> None:

@@ -33,7 +33,9 @@ def draw_speeds(shop: TwoSpeed, ax: Any, style: Style) -> Labels:
     return Labels(title, "jobs in the system", "share of time")
 
 
-def speed_diagram(shop: TwoSpeed, states: int, symbols: bool, title: str, alt: str) -> Picture:
+def speed_diagram(
+    shop: TwoSpeed, states: int, symbols: bool, title: str, alt: str, ax: Any
+) -> Picture:
     """One row of states for a single threshold, and a row for each speed if there are two."""
     *rates, upper, lower = shop.rule
     names = ["λ", r"$\mu_{\mathrm{slow}}$", r"$\mu_{\mathrm{fast}}$"]
@@ -44,7 +46,7 @@ def speed_diagram(shop: TwoSpeed, states: int, symbols: bool, title: str, alt: s
     dots = 1 if first > 0 else 0  # A place on the left, for the states that are left out.
     rise = 2.5 if lower < upper else 0.0
     alt = alt or f"Slow states up to {upper} jobs, and fast states from {lower + 1} jobs on."
-    picture, ax = canvas(title, alt, SPACING * (last - first + 2 + dots), 2.6 + rise)
+    picture, ax = canvas(title, alt, SPACING * (last - first + 2 + dots), 2.6 + rise, ax)
 
     def x(jobs: int) -> float:
         return SPACING * (jobs - first + 0.5 + dots)

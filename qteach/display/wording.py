@@ -47,12 +47,8 @@ _TIMES = {
 }
 _RATES = {"arrival_rate", "service_rate", "slow_rate", "fast_rate", "switch_rate", "throughput"}
 _AMOUNTS = {
-    "payload",
-    "mean_order_size",
-    "base_stock",
-    "mean_deficit",
-    "mean_stock",
-    "mean_backlog",
+    *("payload", "mean_order_size", "base_stock"),
+    *("mean_deficit", "mean_stock", "mean_backlog"),
 }
 _AMOUNT_RATES = {"productivity", "production_rate"}
 _CALENDAR = {"second", "minute", "hour", "shift", "day", "week", "month", "year"}

@@ -23,6 +23,7 @@ from qteach.simulation.path import SamplePath
 
 def sketch_release(
     shop: WorkloadConstraint,
+    ax: Any = None,
     *,
     arrivals: str = "arrivals",
     queue: str = "admission queue",
@@ -35,7 +36,8 @@ def sketch_release(
     """The admission queue, the gate, and the facility with its own queue and its servers."""
     facility = f"facility: at most {shop.limit} {'jobs' if shop.limit > 1 else 'job'}"
     parts = f"{arrivals}, {queue}, a gate that {gate}, {facility}, {departures}"
-    picture, ax = canvas(title, alt or f"From left to right: {' '.join(parts.split())}.", 16, 3.9)
+    alt = alt or f"From left to right: {' '.join(parts.split())}."
+    picture, ax = canvas(title, alt, 16, 3.9, ax)
     y = 1.8
     ax.add_patch(Rectangle((7.6, 0.5), 5.8, 2.6, fill=False, edgecolor=BLUE, linestyle="--"))
     for left in (2.3, 8.0):

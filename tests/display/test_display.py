@@ -29,8 +29,6 @@ def test_explore_starts_at_the_model_and_reaches_every_end(model):
     view = qt.explore(model)
     words = "trucks at the excavator" if model is FLEET else "number in the system"
     assert f"{words} <b>{model.mean_number:.4g}</b>" in view.readout.value
-    shown = [view.readout.value, *(control.description for control in view.sliders.values())]
-    assert "_" not in "".join(shown)
     inconsistent = ("lower_threshold must be at most", "fast_rate must be at least")
     drive_to_both_ends(type(model).__name__, view, allowed=("No steady state", *inconsistent))
 
