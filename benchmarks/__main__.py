@@ -6,7 +6,7 @@ from importlib import import_module
 
 # Each is a module with a `measure()` that yields ratios. Grading is last because it confines
 # this process to two cores.
-GROUPS = ("simulation", "solvers", "logs", "widgets", "lectures", "hints", "grading")
+GROUPS = ("simulation", "solvers", "transients", "logs", "widgets", "lectures", "hints", "grading")
 
 
 def main() -> int:

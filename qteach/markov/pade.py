@@ -7,7 +7,7 @@ goes to −∞. So a step may span many jumps of the fastest states. It costs fo
 from __future__ import annotations
 
 from collections.abc import Iterator
-from functools import cache
+from functools import cache, reduce
 from math import comb, perm
 
 import numpy as np
@@ -15,6 +15,8 @@ import scipy
 
 from qteach.markov.arrays import Array
 from qteach.markov.stationary import bandwidths
+
+MOST_JUMPS = 1e9  # Each jump may cost a step a rounding error of 1e-16.
 
 
 def pade_steps(
@@ -41,12 +43,22 @@ def pade_steps(
             p = constant * p + 2 * (residue * solved).real
         return np.asarray(p / p.sum())
 
+    def agree(one: Array, other: Array, duration: float) -> bool:
+        rounding = 1e-15 * duration * (other @ leaving)
+        return bool(np.abs(one - other).sum() < 1e-13 + rounding)
+
     now, step = 0.0, 0.5 / (leaving.max() or 1)
     for time in times.tolist():
+        if now == 0 and time > 1000 * step and max(down, up) == 1:
+            # If the chain has forgotten its start by then, its first moments need no small steps.
+            # Only a birth-death chain is sure not to oscillate, which long steps would hide.
+            coarse, fine = (reduce(advance, [time / count] * count, p) for count in (8, 12))
+            jumps = time * max(p @ leaving, fine @ leaving)
+            if jumps < MOST_JUMPS and agree(coarse, fine, time / 1000):
+                p, now = fine, time
         while now + 2 * step < time:
             at_once, p, now = advance(p, 2 * step), advance(advance(p, step), step), now + 2 * step
-            rounding = 1e-15 * step * (p @ leaving)
-            if np.abs(at_once - p).sum() < 1e-13 + rounding:
+            if agree(at_once, p, step):
                 step *= 2
             yield now, p
         if now + step < time:

@@ -8,14 +8,13 @@ import numpy as np
 import scipy
 
 from qteach.markov.arrays import Array, NotConvergedError, check_states
-from qteach.markov.pade import pade_steps
+from qteach.markov.pade import MOST_JUMPS, pade_steps
 from qteach.markov.stationary import solve_stationary
 from qteach.progress import progress
 
 _MISSED = 1e-13
 _FEW_STATES = 160  # Up to here, squaring a dense matrix is the faster way.
 _MOST_DENSE_STATES = 2100
-_MOST_JUMPS = 1e9  # Each jump may cost a Padé step a rounding error of 1e-16.
 
 
 def evolve_unbounded(
@@ -68,7 +67,7 @@ def _evolve(
             yield now, p
             done += now == times[done]
             jumps, before = jumps + (now - before) * (p @ leaving), now
-            if jumps > _MOST_JUMPS or done == len(times):
+            if jumps > MOST_JUMPS or done == len(times):
                 break
         if done == len(times):
             return
@@ -78,7 +77,7 @@ def _evolve(
             return
         if size > _MOST_DENSE_STATES:
             raise NotConvergedError(
-                f"This chain makes {_MOST_JUMPS:.0e} jumps by time {now:.3g} and has not settled. "
+                f"This chain makes {MOST_JUMPS:.0e} jumps by time {now:.3g} and has not settled. "
                 "Rounding would spoil its probabilities at later times."
             )
     yield from zip(times[done:], _by_squaring(rates.toarray(), start, times[done:]), strict=True)
