@@ -4,6 +4,7 @@ The release is taken from git, and its own code makes the course, the notebooks 
 """
 
 import io
+import json
 import os
 import shutil
 import subprocess
@@ -89,6 +90,26 @@ def upgraded(request, stored, pristine_course, tmp_path):
     course = shutil.copytree(pristine_course, tmp_path / "course", ignore=blank)
     shutil.copytree(stored / "course/records", course / "records")
     return course
+
+
+def test_its_names_and_arguments_are_still_there(release):
+    then, now = (
+        json.loads(
+            subprocess.check_output(
+                [sys.executable, ROOT / "tests/releases/interface.py"],
+                env=os.environ | {"PYTHONPATH": str(folder)},
+            )
+        )
+        for folder in (release, ROOT)
+    )
+    assert "sweep" in now.keys() - then.keys()
+    assert sorted(then.keys() - now.keys()) == []
+    for name, arguments in then.items():
+        positional = [each for each, by_position, _ in arguments if by_position]
+        assert [each for each, *_ in now[name][: len(positional)]] == positional, name
+        assert {each for each, *_ in arguments} <= {each for each, *_ in now[name]}, name
+        required = {each for each, _, must in arguments if must}
+        assert {each for each, _, must in now[name] if must} <= required, name
 
 
 @pytest.mark.parametrize("number", ["00", *NUMBERS])

@@ -11,6 +11,7 @@ import scipy
 
 from qteach.markov.arrays import Array
 from qteach.markov.erlang import Duration
+from qteach.markov.panels import LogIntegral
 from qteach.models.inventory.rate_table import RateTable
 from qteach.models.inventory.rates import Rates
 
@@ -20,23 +21,35 @@ class Deficit(Duration):
 
     def __init__(self, rates: Rates) -> None:
         self._rates, self.table = rates, rates.table(0)
+        self.time = self.table.duration
         log_idle = -math.log(rates.idle_arrival)
-        self.log_cycle = float(np.logaddexp(log_idle, self.table.duration.total))
+        self.log_cycle = float(np.logaddexp(log_idle, self.time.total))
         """The mean time from one start of production to the next."""
         self.atom = math.exp(log_idle - self.log_cycle)
+
+    @property
+    def area(self) -> LogIntegral:
+        return self.table.area
+
+    @property
+    def production(self) -> LogIntegral:
+        return self.table.production
+
+    def integral(self, factor: Array) -> LogIntegral:
+        return self.table.integral(factor)
 
     def per_time(self, log_per_cycle: Array | float) -> Array:
         """From an amount per production period to one per unit of time."""
         return np.asarray(np.exp(log_per_cycle - self.log_cycle))
 
     def mean(self) -> float:
-        return float(self.per_time(self.table.area.total))
+        return float(self.per_time(self.area.total))
 
     def var(self) -> float:
         table, mean = self.table, self.mean()
         if mean == math.inf:
             return mean
-        squares = table.integral(table.time * (table.panels.points - mean) ** 2)
+        squares = self.integral(table.time * (table.panels.points - mean) ** 2)
         return float(self.per_time(squares.total)) + self.atom * mean**2
 
     def reaching(self, w: Array) -> RateTable:

@@ -102,14 +102,12 @@ class ProductionInventory(Model):
     @property
     def utilization(self) -> float:
         """1 − A."""
-        return float(self.deficit.per_time(self.deficit.table.duration.total))
+        return float(self.deficit.per_time(self.deficit.time.total))
 
     @property
     def throughput(self) -> float:
         """Orders per unit of time: what is produced, over the size of one."""
-        return (
-            float(self.deficit.per_time(self.deficit.table.production.total)) / self.mean_order_size
-        )
+        return float(self.deficit.per_time(self.deficit.production.total)) / self.mean_order_size
 
     @property
     def mean_deficit(self) -> float:
@@ -119,12 +117,12 @@ class ProductionInventory(Model):
     @property
     def mean_busy_period(self) -> float:
         """T = ∫ exp(Φ) / r."""
-        return float(_exp(self.deficit.table.duration.total))
+        return float(_exp(self.deficit.time.total))
 
     @property
     def mean_deficit_area(self) -> float:
         """∫ w exp(Φ) / r: the area under the deficit in one production period."""
-        return float(_exp(self.deficit.table.area.total))
+        return float(_exp(self.deficit.area.total))
 
     # What a planner asks.
 
