@@ -25,6 +25,7 @@ import nbformat
 import numpy as np
 from IPython.core.getipython import get_ipython
 
+from benchmarks import dragging
 from benchmarks.lectures import FOLDER, client_for, lectures
 from benchmarks.ratio import Ratio
 from qteach.display.experiment import Experiment
@@ -38,9 +39,9 @@ _CLOCK = time.perf_counter
 class Mover:
     """Moves the sliders of a lecture's widget, or those of its copy made with `interact`."""
 
-    def __init__(self, view: Experiment, with_interact: bool) -> None:
+    def __init__(self, view: Experiment, is_theirs: bool) -> None:
         self.view = view
-        self.sliders = _interact(view) if with_interact else view.sliders
+        self.sliders = with_interact(view) if is_theirs else view.sliders
 
     def simulates(self) -> bool:
         with (
@@ -72,7 +73,7 @@ class Mover:
         return None if self.view.problem else _CLOCK() - began
 
 
-def _interact(view: Experiment) -> dict[str, Any]:
+def with_interact(view: Experiment) -> dict[str, Any]:
     """What a lecturer would write without qteach, with the inline backend's own settings."""
     size, panels = view.figure.get_size_inches(), view.panels
 
@@ -156,5 +157,6 @@ def _measure_lecture(path: Path) -> Iterator[Ratio]:
 
 
 def measure() -> Iterator[Ratio]:
+    yield from dragging.measure()
     for path in lectures():
         yield from _measure_lecture(path)

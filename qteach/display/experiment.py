@@ -1,8 +1,7 @@
 """Sliders wired to a picture, which follows them as they are dragged."""
 
-import re
 import textwrap
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 from html import escape
 from time import perf_counter
 from typing import Any
@@ -24,19 +23,14 @@ class Experiment:
     """A live figure. `sliders` holds the controls by name, and `readout` the line under it.
 
     `figure` is the present frame, and `url` its image. `problem` is the sentence that stands in
-    place of the plot if these values allow none. In it, the reader sees `names` as plain words.
+    place of the plot if these values allow none.
     """
 
     def __init__(
-        self,
-        draw: Callable[..., Readout],
-        sliders: dict[str, Any],
-        panels: int,
-        alt: str,
-        names: Iterable[str] = (),
+        self, draw: Callable[..., Readout], sliders: dict[str, Any], panels: int, alt: str
     ) -> None:
         self.draw, self.sliders, self.panels = draw, sliders, panels
-        self._stage, self._alt, self._names = Stage(panels), alt, {*sliders, *names}
+        self._stage, self._alt = Stage(panels), alt
         self._image: Any = None
         self._was_slow = False
         # An Image widget has no alternative text, and an Output widget blinks when it is cleared.
@@ -61,8 +55,7 @@ class Experiment:
         self.frame.value = self.figure.image_tag(self.url)
         self.readout.value = _readout(readout)
         if self._image is not None:
-            self._image.value = self.figure.png()
-            self._image.tooltip = self.figure.alt or self.figure.headline
+            self._fill_image()
         # Moves do not pile up: while the kernel is busy, the browser keeps only the latest.
         # One slow frame says little, for the first one also pays for imports.
         is_slow = perf_counter() - began > _SLOW_SECONDS
@@ -80,7 +73,7 @@ class Experiment:
             return self.draw(axes[0] if self.panels == 1 else np.array(axes), **values)
         except ValueError as error:  # Overload above all: that is a result, and not a crash.
             self.problem = str(error)
-        sentence = re.sub(r"\w+", self._in_words, self.problem)
+        sentence = self.problem.replace("_", " ")  # As on the sliders.
         self.figure = self._stage.new_figure()
         self.figure.alt = sentence
         for ax in self.figure.axes:
@@ -89,16 +82,17 @@ class Experiment:
         self.figure.text(0.5, 0.5, textwrap.fill(sentence, 70), parse_math=False, **look)
         return sentence
 
-    def _in_words(self, word: re.Match[str]) -> str:
-        return word[0].replace("_", " ") if word[0] in self._names else word[0]
-
     @property
     def image(self) -> Any:
         """The picture as a widget of PNG bytes. It is kept up to date once it is asked for."""
         if self._image is None:
-            self._image = widgets.Image(value=self.figure.png(), width=self.figure.width)
-            self._image.tooltip = self.figure.alt or self.figure.headline
+            self._image = widgets.Image(width=self.figure.width)
+            self._fill_image()
         return self._image
+
+    def _fill_image(self) -> None:
+        self._image.value = self.figure.png()
+        self._image.tooltip = self.figure.alt or self.figure.headline
 
     def _repr_mimebundle_(self, **_: object) -> dict[str, Any]:
         """The live widget, and a still picture for readers without a kernel."""

@@ -67,8 +67,7 @@ def explore(
             for name, value in varied.measures().items()
         }
 
-    arguments = [field.name for field in fields(model)]
-    return Experiment(draw, controls, 2 if time else 1, alt, arguments)
+    return Experiment(draw, controls, 2 if time else 1, alt)
 
 
 def _draw_model(model: Model, axes: Any, time: str | None, wording: Wording) -> None:

@@ -75,10 +75,10 @@ def draw_cost_map(ax: Any, costs: Mapping[tuple[int, int], float]) -> None:
     excess = np.full((size, size), np.nan)
     for (upper, lower), cost in costs.items():
         excess[lower, upper] = 100 * (cost / costs[best] - 1)
-    levels = np.arange(size)
     # Grey beyond the scale, or dear pairs would look like the blank ones that do not exist.
     colours = colormaps["Blues_r"].with_extremes(over="0.88")
-    ax.pcolormesh(levels, levels, excess, cmap=colours, vmin=0, vmax=25)
+    # An image, because a browser shows seams between the cells of a mesh.
+    ax.imshow(excess, colours, vmin=0, vmax=25, origin="lower", aspect="auto", interpolation="none")
     _colour_scale(ax, colours)
     ax.plot(*best, "o", color=ORANGE, markersize=9)
     ax.set(xlabel="overtime starts above (jobs)", ylabel="and stops at (jobs)")
@@ -93,7 +93,7 @@ def _colour_scale(ax: Any, colours: Colormap) -> None:
     percent = np.linspace(0, 30, 61)
     across, middles = 0.04 + 0.014 * percent, percent[1:] - 0.25
     on_axes: dict[str, Any] = {"transform": ax.transAxes}
-    ax.pcolormesh(across, [0.85, 0.9], [middles], cmap=colours, vmin=0, vmax=25, **on_axes)
+    ax.pcolormesh(across, [0.85, 0.9], [middles], cmap=colours, clim=(0, 25), ec="face", **on_axes)
     for x, value in zip(across[:-1:10], percent[:-1:10], strict=True):
         label(ax, x, 0.805, f"{value:g}", **on_axes)
     label(ax, across.mean(), 0.73, "% above the lowest cost", **on_axes)

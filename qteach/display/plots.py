@@ -52,7 +52,7 @@ def plot(subject: object, ax: Any = None, *, alt: str = "", **keywords: Any) -> 
     'The mean is 1'
     """
     if ax is None:
-        picture, ax = figure()
+        picture, ax = figure(size=keywords.pop("figsize", None))
         try:
             return plot(subject, ax, alt=alt, **keywords)
         except Exception:

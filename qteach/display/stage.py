@@ -40,6 +40,7 @@ class Stage:
         users = {key: mpl.rcParams[key] for key in mpl.rcParams if key != "backend"}
         self._settings = users | theme() | unless_chosen(_LOOK) | _SVG
         self._as_pixels = False
+        self._is_crowded: bool | None = None
         with self.style():
             # It stays alive: the copies' transforms know each other by the ids of its own.
             self._empty = _empty_figure(panels)
@@ -59,6 +60,12 @@ class Stage:
 
     def url(self, picture: Picture) -> str:
         """The finished frame, for an image's `src`."""
+        if self._is_crowded is None:  # Measuring is slow, so the first frame speaks for all.
+            self._is_crowded = not _fits(picture)
+        if self._is_crowded:
+            for text in picture.findobj(Text):
+                text.set_wrap(True)  # At the figure's edge.
+            picture.tight_layout()
         if not self._as_pixels:
             svg = _svg(picture)
             if len(svg) <= _MOST_SVG_BYTES:
@@ -79,6 +86,12 @@ def _empty_figure(panels: int) -> Picture:
             axis.get_major_ticks(_SPARE_TICKS)
             axis.get_minor_ticks(1)
     return picture
+
+
+def _fits(picture: Picture) -> bool:
+    """Whether the margins hold every label. A second y axis or a long title needs more."""
+    drawn = picture.get_tightbbox()
+    return bool(picture.bbox_inches.padded(0.02).count_contains(drawn.corners()) == 4)
 
 
 def _svg(picture: Picture) -> bytes:

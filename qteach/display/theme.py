@@ -17,6 +17,7 @@ import matplotlib.pyplot as plt
 from IPython.display import display
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties
 
 # The colour-blind-safe palette of Okabe and Ito. On our figures they are "C0", "C1", and so on.
 BLUE, ORANGE, GREEN, RED, PURPLE, SKY = (
@@ -41,7 +42,8 @@ def ink() -> Any:
 
 def font_scale() -> float:
     """How much larger than matplotlib's 10 points the user's text is."""
-    return max(float(mpl.rcParams["font.size"]) / 10, 1)
+    sizes = (mpl.rcParams[key] for key in ("font.size", "axes.labelsize", "xtick.labelsize"))
+    return max(1, *(FontProperties(size=size).get_size_in_points() / 10 for size in sizes))
 
 
 def room_for_text(width: float, height: float) -> tuple[float, float]:
@@ -207,6 +209,7 @@ def figure(
     >>> ax.get_xlabel()
     'utilization'
     """
+    size = subplots.pop("figsize", size)
     picture: Any = plt.figure(FigureClass=Picture, figsize=size, layout="constrained")
     picture.alt = alt
     axes = picture.subplots(rows, columns, **subplots)

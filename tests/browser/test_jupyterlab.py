@@ -51,16 +51,15 @@ def test_from_the_start_page_to_a_moving_trucks_slider(address, page):
 
     cell = front_notebook(page).locator(".jp-CodeCell", has_text="qt.explore(fleet")
     scroll_to(page, cell)
-    readout, image = cell.locator(".qteach-readout"), cell.locator("img.widget-image")
+    readout, image = cell.locator(".qteach-readout"), cell.locator(".qteach-frame img")
     for _ in range(2):
         expect(readout).to_contain_text("productivity 237.1")
-        element, before = image.element_handle(), image.get_attribute("src")
+        before = image.get_attribute("src")
         for productivity in ("231.2", "217.1", "189.5"):
             cell.get_by_role("slider").press("ArrowLeft")
             expect(readout).to_contain_text(f"productivity {productivity}")
-        # The same element shows a new picture: nothing was taken away, so nothing flickers.
-        assert element.evaluate("image => image.isConnected && image.src") not in (False, before)
-        expect(image).to_have_js_property("naturalWidth", 1350)
+        expect(image).not_to_have_attribute("src", before)
+        expect(image).to_have_js_property("naturalWidth", 864)  # 9 inches of 96 pixels
         cell.locator(".cm-content").click()
         page.keyboard.press("Control+Enter")
 

@@ -135,6 +135,11 @@ def test_the_users_labels_and_limits_stay():
     assert (ax.get_xlim(), ax.get_ylim()) == ((0, 3), (0, 2))
 
 
+def test_a_size_can_be_given_in_matplotlibs_word():
+    for figure in (qt.plot(QUEUE, figsize=(4, 3)), qt.figure(figsize=(4, 3))[0]):
+        assert tuple(figure.get_size_inches()) == (4, 3)
+
+
 def test_a_deficit_is_not_a_time():
     ax = qt.plot(PLANT.deficit).axes[0]
     assert ax.get_xlabel() == "deficit w" and "deficit" in title_of(ax)

@@ -1,24 +1,14 @@
 """Sliders, their frames and their words."""
 
-import base64
-import xml.etree.ElementTree as ElementTree
-
 import matplotlib.pyplot as plt
 import numpy as np
 import pytest
 
 import qteach as qt
+from tests.browser.sliders import texts_in
 from tests.display.test_display import FLEET, MODELS
 
 QUEUE = qt.MM1(arrival_rate=2, service_rate=4)
-
-
-def texts_in(view):
-    """What the browser is left to set."""
-    kind, _, data = view.url.partition(",")
-    assert kind == "data:image/svg+xml;base64"
-    svg = ElementTree.fromstring(base64.b64decode(data))
-    return ["".join(text.itertext()) for text in svg.findall(".//{*}text")]
 
 
 def test_a_frame_keeps_words_as_text_and_draws_mathematics():
@@ -26,7 +16,7 @@ def test_a_frame_keeps_words_as_text_and_draws_mathematics():
         ax.semilogy([1, 10**top])
         ax.set(title=f"Up to {top} & <more>", xlabel=r"$\sqrt{\rho}$", xticks=[])
 
-    assert texts_in(qt.experiment(draw, top=(1, 5))) == ["Up to 3 & <more>"]
+    assert texts_in(qt.experiment(draw, top=(1, 5)).url) == ["Up to 3 & <more>"]
 
 
 def test_a_frame_owes_nothing_to_the_one_before():
@@ -44,6 +34,24 @@ def test_a_frame_owes_nothing_to_the_one_before():
     assert view.url != first
     view.sliders["unruly"].value = 0
     assert view.url == first
+
+
+def crowded(ax, top):
+    ax.plot([0, 250_000 * top])
+    ax.set(title="A title of many words " * 6, ylabel="cost")
+    ax.twinx().set(ylabel="jobs", ylim=(0, 5000))
+
+
+@pytest.mark.parametrize("style", ["default", "seaborn-v0_8-poster", {"axes.labelsize": 20}])
+@pytest.mark.parametrize(
+    "make", [lambda: qt.explore(QUEUE), lambda: qt.experiment(crowded, top=(1, 3))]
+)
+def test_no_label_is_cut_off(make, style):
+    with plt.style.context(style):
+        view = make()
+    next(iter(view.sliders.values())).value = 3
+    drawn, (width, height) = view.figure.get_tightbbox(), view.figure.get_size_inches()
+    assert 0 < drawn.x0 < drawn.x1 < width and 0 < drawn.y0 < drawn.y1 < height
 
 
 def test_a_cloud_of_points_is_sent_as_pixels():
@@ -118,5 +126,5 @@ def test_explore_gives_the_units():
 def test_explore_shows_no_name_from_the_code(model):
     view = qt.explore(model)
     labels = [control.description for control in view.sliders.values()]
-    assert "_" not in "".join([view.readout.value, *labels, *texts_in(view)])
+    assert "_" not in "".join([view.readout.value, *labels, *texts_in(view.url)])
     assert view.readout.value.count("<b>") == len(model.measures())
