@@ -9,7 +9,6 @@ dependencies:
   - python>=3.11
   - charset-normalizer>=3.3
   - comm>=0.1.3
-  - cycler>=0.10
   - filelock>=3.15.1
   - ipykernel>=7.0
   - ipython>=8.20

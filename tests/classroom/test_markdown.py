@@ -60,7 +60,7 @@ def test_money_stays_money(text):
         r"$\left( x$",
         r"$\lamda < 1$",
         r"$\def\a{\a\a}\a$",
-        "$" + "{" * 900 + "x" + "}" * 900 + "$",
+        "$" + "{" * 999 + "x" + "}" * 999 + "$",  # Deeper than Python recurses.
     ],
     ids=lambda text: text[:20],
 )
