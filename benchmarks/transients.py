@@ -81,7 +81,7 @@ def _against_bdf(
         return build().transient(until)
 
     def is_accurate(p: Array) -> bool:
-        return bool(abs(p - exact(until, np.arange(len(p)))).sum() < ACCURACY)
+        return bool(abs(p - exact(until, np.arange(len(p), dtype=float))).sum() < ACCURACY)
 
     p = by_model()
     size = np.count_nonzero(np.cumsum(p[::-1]) > ACCURACY / 100)

@@ -32,12 +32,12 @@ def line_style(ax: Any, style: Style) -> Style:
 def area_style(ax: Any, style: Style) -> Style:
     """As `line_style`, and translucent if it could hide another series."""
     alpha = 0.6 if is_one_of_several(ax, style) else 1
-    return {"alpha": alpha, "linewidth": 0} | line_style(ax, style)
+    return {"alpha": alpha, "linewidth": 1 if "linestyle" in style else 0} | line_style(ax, style)
 
 
 def part_styles(ax: Any, style: Style, first: str, second: str) -> tuple[Style, Style]:
     """For an area in two named parts: two colours, or two shades if it has a colour or a label."""
-    main = {"label": first} | area_style(ax, style)
+    main: Style = {"label": first} | area_style(ax, style)
     if not style.keys() & {"color", "facecolor", "label"}:
         return main, {"label": second} | area_style(ax, style)
     name = f"{style['label']}: {second}" if "label" in style else second

@@ -45,7 +45,7 @@ def _sketch_station(
     title: str = "Jobs arrive, wait their turn and are served",
     alt: str = "",
 ) -> Picture:
-    boxes = min(station.servers, 3)
+    boxes = int(min(station.servers, 3))
     parts = ", ".join(
         [arrivals, queue, server, "and round again" if station.sources else departures]
     )

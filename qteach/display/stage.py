@@ -78,8 +78,8 @@ def _empty_figure(panels: int) -> Picture:
     """With fixed margins: the axes stay put while a slider moves, and no time goes into layout."""
     width = SIZE[0] if panels == 1 else 9.0
     picture = Picture(figsize=room_for_text(width, SIZE[1]), layout="none")
-    margins = {"left": 0.8 / width, "right": 0.97, "bottom": 0.14, "top": 0.9, "wspace": 0.28}
-    picture.subplots(1, panels, gridspec_kw=margins, subplot_kw={"axes_class": Axes})
+    picture.subplots(1, panels, subplot_kw={"axes_class": Axes})
+    picture.subplots_adjust(left=0.8 / width, right=0.97, bottom=0.14, top=0.9, wspace=0.28)
     for ax in picture.axes:
         ax.yaxis.get_offset_text().set_horizontalalignment("right")  # A "1e6" clears the title.
         for axis in (ax.xaxis, ax.yaxis):

@@ -18,6 +18,7 @@ from IPython.display import display
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
+from matplotlib.rcsetup import cycler
 
 # The colour-blind-safe palette of Okabe and Ito. On our figures they are "C0", "C1", and so on.
 BLUE, ORANGE, GREEN, RED, PURPLE, SKY = (
@@ -54,7 +55,7 @@ def room_for_text(width: float, height: float) -> tuple[float, float]:
 def theme() -> dict[Any, Any]:
     """The course's settings, with the user's in place of any that they have changed."""
     ours: dict[Any, Any] = {
-        "axes.prop_cycle": plt.cycler(color=[BLUE, ORANGE, GREEN, RED, PURPLE, SKY, ink(), GREY]),
+        "axes.prop_cycle": cycler(color=[BLUE, ORANGE, GREEN, RED, PURPLE, SKY, ink(), GREY]),
         "axes.spines.top": False,
         "axes.spines.right": False,
         "axes.grid": True,

@@ -1,5 +1,6 @@
 """A student's text is shown as they meant it, and stays text."""
 
+import sys
 from html.parser import HTMLParser
 
 import pytest
@@ -60,7 +61,6 @@ def test_money_stays_money(text):
         r"$\left( x$",
         r"$\lamda < 1$",
         r"$\def\a{\a\a}\a$",
-        "$" + "{" * 999 + "x" + "}" * 999 + "$",  # Deeper than Python recurses.
     ],
     ids=lambda text: text[:20],
 )
@@ -68,6 +68,15 @@ def test_a_formula_that_cannot_be_read_is_shown_as_typed(text):
     page = Page(text)
     assert page.text.strip() == text
     assert "math" not in page.tags
+
+
+def test_a_formula_deeper_than_python_recurses_is_shown_as_typed():
+    text, limit = "$" + "{" * 999 + "x" + "}" * 999 + "$", sys.getrecursionlimit()
+    sys.setrecursionlimit(1000)  # Python's own limit, which importing jedi raises.
+    try:
+        assert Page(text).text.strip() == text
+    finally:
+        sys.setrecursionlimit(limit)
 
 
 @pytest.mark.parametrize(
