@@ -130,6 +130,7 @@ def _discrete(subject: Discrete, ax: Any, style: Style) -> Labels:
         ax.fill_between(values, subject.pmf(values), step="mid", **style).sticky_edges.y.append(0)
     if is_alone:
         ax.axvline(mean, color=ink(), linestyle="--", linewidth=1.5, label="mean")
+        ax.update_datalim([(mean, 1.15 * subject.pmf(values).max())])  # Room for the legend.
     else:
         ax.axvline(mean, color=to_rgba_array(style["color"])[0], linestyle="--", linewidth=1.5)
     ax.xaxis.set_major_locator(MaxNLocator(integer=True))
