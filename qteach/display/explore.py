@@ -47,7 +47,8 @@ def explore(
     for name in sliders:
         if name not in starts:
             raise TypeError(
-                f"{name} is not a slider of this model; choose from {', '.join(starts)}."
+                f"{name} is not a slider of this model; choose from {', '.join(starts)}. "
+                "An argument has a slider if the model was built with a finite number for it."
             )
     wording = Wording(model, time_unit, amount_unit)
     specs = sliders or {name: _range(model, name, value) for name, value in starts.items()}

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -9,7 +10,7 @@ from typing import Any
 import numpy as np
 import scipy
 
-from qteach.markov.arrays import Array
+from qteach.markov.arrays import Array, NotConvergedError
 from qteach.markov.distribution import Distribution
 from qteach.models.arguments import number
 
@@ -129,7 +130,21 @@ class RandomVariable(Distribution):
         return float(low), float(high)
 
     def mean(self) -> float:
-        return float(self.variable.mean())
+        return self._moment("mean", 1)
 
     def var(self) -> float:
-        return float(self.variable.variance())
+        return self._moment("variance", 2)
+
+    def _moment(self, name: str, order: int) -> float:
+        """Where SciPy has no formula it integrates, and does not say if the integral diverges."""
+        moment = getattr(self.variable, name)
+        with suppress(NotImplementedError):
+            return float(moment(method="formula"))
+        far, median = 1e40, self.variable.median()
+        with np.errstate(all="ignore"):
+            if far ** (order + 1) * median * self.variable.pdf(far * median) > 1e-7:
+                raise NotConvergedError(
+                    f"The tail of {self.variable} is too heavy to integrate its {name}. Use a "
+                    "distribution with a formula for that, such as stats.pareto(2.5)."
+                )
+        return float(moment())

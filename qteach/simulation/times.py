@@ -70,4 +70,7 @@ class Times:
             return self.mean / tick * rng.standard_exponential(count)
         if isinstance(self.law, float):
             return np.full(count, in_ticks(self.law, tick))
-        return np.asarray(in_ticks(np.asarray(self.law.rvs(size=count, random_state=rng)), tick))
+        times = np.asarray(self.law.rvs(size=count, random_state=rng))
+        if times.dtype.kind == "i":  # scipy drops the fraction of a discrete distribution's `loc`.
+            times = times + self.law.support()[0] % 1
+        return np.asarray(in_ticks(times, tick))

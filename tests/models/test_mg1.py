@@ -136,3 +136,13 @@ def test_kingman_is_exact_for_poisson_arrivals_and_close_near_full_load():
     assert qt.kingman_approximation(**rates, arrival_scv=0) == approx(0.90171 / 0.09829, rel=0.04)
     with pytest.raises(ValueError, match="arrival_scv must be"):
         qt.kingman_approximation(**rates, arrival_scv=-1)
+
+
+@pytest.mark.skipif(not hasattr(stats, "Uniform"), reason="SciPy has these from 1.15 on.")
+def test_a_variance_that_scipy_integrates_must_converge():
+    # The log-logistic distribution has E[S²] = 2πs / sin 2πs, which is infinite from s = 1/2 on.
+    light, heavy = (stats.exp(stats.make_distribution(stats.logistic)() * s) for s in (0.25, 0.5))
+    wait = 0.1 * (math.pi / 2) / (2 * (1 - 0.1 * math.pi / 8**0.5))
+    assert qt.MG1(arrival_rate=0.1, service=light).mean_wait == approx(wait)
+    with pytest.raises(NotConvergedError, match="too heavy"):
+        _ = qt.MG1(arrival_rate=0.1, service=heavy).mean_wait

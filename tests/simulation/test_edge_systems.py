@@ -60,8 +60,10 @@ LAWS = {  # With the first two moments, by hand.
     "list": ([0.2, 0.2, 1.1], 0.5, 0.43),
     "array": (np.array([0, 1]), 0.5, 0.5),
     "histogram": (stats.rv_histogram(([3, 1], [0, 0.5, 1]), density=False), 0.375, 5 / 24),
-    "newer": (stats.Uniform(a=0, b=1), 0.5, 1 / 3),
+    "shifted count": (stats.bernoulli(0.25, loc=0.25), 0.5, 0.4375),
 }
+if hasattr(stats, "Uniform"):  # SciPy has these from 1.15 on.
+    LAWS["newer"] = (stats.Uniform(a=0, b=1), 0.5, 1 / 3)
 each_law = pytest.mark.parametrize(("law", "mean", "square"), LAWS.values(), ids=LAWS)
 
 
