@@ -62,8 +62,10 @@ LAWS = {  # With the first two moments, by hand.
     "histogram": (stats.rv_histogram(([3, 1], [0, 0.5, 1]), density=False), 0.375, 5 / 24),
     "shifted count": (stats.bernoulli(0.25, loc=0.25), 0.5, 0.4375),
 }
+NORMALS = [stats.norm(5, 1)]
 if hasattr(stats, "Uniform"):  # SciPy has these from 1.15 on.
     LAWS["newer"] = (stats.Uniform(a=0, b=1), 0.5, 1 / 3)
+    NORMALS.append(stats.Normal(mu=5, sigma=1))
 each_law = pytest.mark.parametrize(("law", "mean", "square"), LAWS.values(), ids=LAWS)
 
 
@@ -86,7 +88,7 @@ def test_any_law_spaces_the_arrivals(law, mean, square):
 
 @pytest.mark.parametrize("call", [qt.simulate, qt.sample_path, qt.compare])
 @pytest.mark.parametrize("name", ["service", "interarrival"])
-@pytest.mark.parametrize("normal", [stats.norm(5, 1), stats.Normal(mu=5, sigma=1)])
+@pytest.mark.parametrize("normal", NORMALS)
 def test_a_normal_time_is_refused_with_the_way_to_cut_it(call, name, normal):
     with pytest.raises(ValueError, match=rf"^{name} must .* Cut it at 0 with stats\.trunc"):
         call(qt.MM1(arrival_rate=1, service_rate=2), 10, **{name: normal})
