@@ -37,11 +37,13 @@ def left_behind(arrival_rate: float, service: Any, second_moment: float) -> Arra
 
 def _cuts_off_too_much(service: Any, second_moment: float, longest: float) -> bool:
     """A quick bound on what E[S²] loses if no service counts for more than `longest`."""
+    if second_moment == math.inf:
+        return True
     if isinstance(service, float) or hasattr(service, "pmf"):  # Its `sf` may sum term by term.
-        return second_moment == math.inf
+        return False
     times = longest * 2.0 ** np.arange(1, 40)
     lost = np.diff(times**2, prepend=longest**2) @ service.sf(times)
-    return second_moment == math.inf or bool(lost > _MISSED * second_moment)
+    return bool(lost > _MISSED * second_moment)
 
 
 def _arrivals_in_a_service(rate: float, service: Any, size: int) -> Array:
