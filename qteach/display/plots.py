@@ -129,8 +129,8 @@ def _discrete(subject: Discrete, ax: Any, style: Style) -> Labels:
         values = np.unique(np.linspace(low, high, 400).round())
         ax.fill_between(values, subject.pmf(values), step="mid", **style).sticky_edges.y.append(0)
     if is_alone:
-        ax.axvline(mean, color=ink(), linestyle="--", linewidth=1.5, label="mean")
         ax.update_datalim([(mean, 1.15 * subject.pmf(values).max())])  # Room for the legend.
+        ax.axvline(mean, color=ink(), linestyle="--", linewidth=1.5, label="mean")
     else:
         ax.axvline(mean, color=to_rgba_array(style["color"])[0], linestyle="--", linewidth=1.5)
     ax.xaxis.set_major_locator(MaxNLocator(integer=True))

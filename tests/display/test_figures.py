@@ -140,6 +140,14 @@ def test_a_size_can_be_given_in_matplotlibs_word():
         assert tuple(figure.get_size_inches()) == (4, 3)
 
 
+def test_the_legend_stands_clear_of_the_bars():
+    figure = qt.plot(qt.HaulFleet(trucks=3, back_cycle=2, load_time=1, payload=1))
+    figure.draw_without_rendering()
+    (ax,) = figure.axes
+    tallest = max(bar.get_window_extent().y1 for bar in ax.patches)
+    assert tallest < ax.get_legend().get_window_extent().y0
+
+
 def test_a_deficit_is_not_a_time():
     ax = qt.plot(PLANT.deficit).axes[0]
     assert ax.get_xlabel() == "deficit w" and "deficit" in title_of(ax)
