@@ -10,6 +10,7 @@ dependencies:
   - charset-normalizer>=3.3
   - comm>=0.1.3
   - filelock>=3.15.1
+  - hatchling>=1.26
   - ipykernel>=7.0
   - ipython>=8.20
   - ipywidgets>=8.1

@@ -1,6 +1,7 @@
 """The `qteach` command. Each one imports its work when called, so that the others start fast."""
 
 import io
+import os
 import re
 import sys
 from collections.abc import Callable, Iterator
@@ -83,8 +84,18 @@ def release(
         list[str] | None,
         typer.Option(help="One to put in the bundle; repeat it for more. By default, all."),
     ] = None,
+    library: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Only build the students' wheel, in DIR.")
+    ] = None,
 ) -> None:
     """Remake assignments/ from solutions/."""
+    if library:
+        from qteach.publishing.wheel import write_wheel
+
+        if force or check or bundle or assignment or term is not None:
+            raise CourseError("--library builds only the wheel, and takes no other option.")
+        print(f"{write_wheel(library)} is the students' wheel.")
+        return
     from qteach.classroom.release import differences, release
     from qteach.publishing.leaks import release_warnings
 
@@ -308,18 +319,29 @@ def site(
         Path | None, typer.Option("-o", "--output", metavar="DIR", help="By default, site/.")
     ] = None,
     jobs: Annotated[int | None, typer.Option(min=1, help="By default, all cores.")] = None,
+    live: Annotated[
+        bool, typer.Option("--live", help="Add a copy of the course that runs in the browser.")
+    ] = False,
+    pyodide: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="An unpacked Pyodide, to need no network.")
+    ] = None,
 ) -> None:
     """Build the website and the slides."""
     from qteach.publishing.site.build import build_site
 
-    print(f"Open {build_site(Course.find(), output, jobs=jobs, report=_warn)}")
+    if pyodide and not live:
+        raise CourseError("--pyodide goes with --live.")
+    page = build_site(Course.find(), output, jobs=jobs, report=_warn)
+    print(f"Open {page}")
 
 
 def main() -> None:
     """Run a command. A mistake gets one line and exit status 2."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")  # Not every console can show ✓ or λ.
+            # Not every console can show ✓ or λ. Windows would write a pipe in an old code page.
+            chosen = stream.isatty() or "PYTHONIOENCODING" in os.environ
+            stream.reconfigure(encoding=None if chosen else "utf-8", errors="replace")
     try:
         app(prog_name="qteach")
     except (CourseError, OSError) as error:

@@ -22,7 +22,8 @@ from qteach.publishing.bundle import scaffold
 
 _LECTURE = re.compile(r"lectures/\d\d_\w+\.ipynb")
 _FOR_LECTURERS = re.compile(
-    r"docs/(lecturers|handing_out|assignments|grading|marking|returning|marks|architecture)\.md"
+    r"docs/(lecturers|handing_out|assignments|grading|marking|returning|marks|architecture"
+    r"|hub|live)\.md"
     r"|course/(teaching\.md|site/.*|.*(?<!\.md)(?<!\.png))"
 )
 _LINK = re.compile(r"!?\[([^\[\]]*)\]\(([^)#:]+)(?:#[^)]*)?\)")
