@@ -9,8 +9,15 @@ The names are listed in ``__init__.pyi``. Each is loaded when it is first used, 
 itself is instant.
 """
 
+import sys
+
 import lazy_loader
 
 __version__ = "0.1.0"
 
 __getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
+
+if sys.platform == "emscripten":
+    from qteach.browser import fetch_on_demand
+
+    fetch_on_demand()

@@ -23,7 +23,7 @@ DEPENDENCIES = [
     "scipy>=1.14",
 ]
 _PACKAGES = ("markov", "models", "simulation", "data", "display", "exercises")
-_FILES = ("__init__.py", "__init__.pyi", "progress.py", "py.typed")
+_FILES = ("__init__.py", "__init__.pyi", "browser.py", "progress.py", "py.typed")
 _PROJECT = """\
 [project]
 name = "qteach"

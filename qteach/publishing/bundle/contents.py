@@ -64,6 +64,12 @@ def gather(course: Course, assignments: list[str]) -> Contents:
     )
 
 
+def handouts(course: Course, assignments: list[str]) -> dict[str, bytes]:
+    """The same notebooks, data and pages, for students who get the library in another way."""
+    files = gather(course, assignments).files
+    return {name: files[name] for name in files.keys() - scaffold.program().keys() - {"README.md"}}
+
+
 def _on_offer(course: Course, assignments: list[str]) -> dict[str, Path]:
     """The files that may go in, by the paths that they would get."""
     offer = {
@@ -121,10 +127,10 @@ def _wanted_by(name: str, content: _Content, on_offer: dict[str, Path]) -> Itera
     yield from {_target(name, link) for link in _LINK.finditer(text)} & set(on_offer)
     if name.endswith(".ipynb"):
         beside = (other for other in on_offer if other.startswith(folder))
-        yield from (other for other in beside if _names(text, Path(other.removeprefix(folder))))
+        yield from (other for other in beside if names(text, Path(other.removeprefix(folder))))
 
 
-def _names(text: str, file: Path) -> bool:
+def names(text: str, file: Path) -> bool:
     """Whether `text` has the file's name, imports it, or has a folder that it is in as a path."""
     forms = [rf"(?<![\w.-]){re.escape(file.name)}(?![\w-])"]
     if file.suffix == ".py":

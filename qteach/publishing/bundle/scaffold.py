@@ -77,8 +77,9 @@ def readme(notebooks: list[str], available: set[str]) -> bytes:
     """The first page. It links to the assignments' `notebooks`, and to what else is `available`."""
     links = (f"- [{path.split('/')[1]}]({quote(path)})" for path in notebooks)
     pages = (f"- [{title}]({path})" for path, title in _PAGES.items() if path in available)
+    first = shlex.quote(notebooks[0]) if notebooks else "NOTEBOOK"
     return _README.format(
-        assignments="\n".join(links), first=shlex.quote(notebooks[0]), pages="\n".join(pages)
+        assignments="\n".join(links), first=first, pages="\n".join(pages)
     ).encode()
 
 

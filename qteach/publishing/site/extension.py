@@ -18,6 +18,7 @@ from sphinx.util import logging
 
 from qteach.classroom.course import Course, CourseError
 from qteach.classroom.notebooks import write_whole
+from qteach.publishing import live
 from qteach.publishing.site.files import companions, publish
 from qteach.publishing.site.formulas import let_formulas_wrap
 from qteach.publishing.site.slides import deck, deck_name
@@ -72,6 +73,7 @@ class Finisher:
     course: Course
     site: Path
     report: Callable[[str], None]
+    in_live_copy: set[str]
 
     def __call__(
         self, app: Sphinx, name: str, _template: str, context: dict[str, Any], doctree: object
@@ -88,10 +90,25 @@ class Finisher:
         if name.startswith("lectures/"):
             slides = deck(str(page), name, app.env.titles[name].astext())
             write_whole(self.site / deck_name(name), slides.encode())
-            address = _address(deck_name(name), name)
-            button = f'<p><a class="button" href="{address}">Show as slides</a></p>'
-            page.select("h1")[0].insert_after(BeautifulSoup(button, "html.parser"))
+        if name.startswith(("lectures/", "assignments/")):
+            page.select("h1")[0].insert_after(BeautifulSoup(self._buttons(name), "html.parser"))
         context["body"] = str(page)
+
+    def _buttons(self, name: str) -> str:
+        """The other ways to open a lecture or an assignment."""
+        notebook, is_lecture = f"{name}.ipynb", name.startswith("lectures/")
+        buttons: list[str] = []
+        downloads: list[str] = []
+        if notebook in self.in_live_copy:
+            buttons.append(_button("Open live", "../" * name.count("/") + live.address(notebook)))
+        if is_lecture:
+            buttons.append(_button("Show as slides", _address(deck_name(name), name)))
+        for file in [Path(notebook), *companions(self.course, Path(notebook))]:
+            if publish(self.course, file, self.site):
+                label = file.name if downloads else "Download"
+                downloads.append(_button(label, _address(file.as_posix(), name), " download"))
+        warning = "" if is_lecture else f"<p><strong>Live:</strong> {live.WARNING}</p>"
+        return f"<p>{' '.join(buttons + downloads)}</p>{warning}"
 
     def _settle(self, tag: Tag, name: str, pages: set[str]) -> None:
         """Bring what `tag` points at onto the site. A link to what cannot come is left as text."""
@@ -102,7 +119,7 @@ class Finisher:
         stem, suffix = posixpath.splitext(target)
         if stem in pages and suffix in (".html", ".md", ".ipynb"):
             tag["href"] = address._replace(path=_address(f"{stem}.html", name)).geturl()
-        elif target in map(deck_name, pages):
+        elif target in map(deck_name, pages) or target.startswith(f"{live.FOLDER}/notebooks/"):
             return
         elif not publish(self.course, Path(target), self.site):
             if tag.name == "img":
@@ -118,6 +135,10 @@ class Finisher:
                 )
                 link.string = file.name
                 tag.insert_after(" (with ", link, ")")
+
+
+def _button(label: str, address: str, more: str = "") -> str:
+    return f'<a class="button" href="{address}"{more}>{escape(label)}</a>'
 
 
 def _address(file: str, page: str) -> str:

@@ -1,12 +1,16 @@
 """Which files a page may link to: blank assignments, and what lies beside the pages."""
 
+import re
 import shutil
 from pathlib import Path
+from urllib.parse import unquote
 
 from qteach.classroom.course import Course, CourseError, is_clutter
 from qteach.classroom.generate import generate, is_untouched
 from qteach.classroom.notebooks import forget_runs, notebook_bytes, read_notebook, write_whole
+from qteach.data.text import decode
 from qteach.publishing import leaks
+from qteach.publishing.bundle.contents import handouts
 
 _PICTURES = (".png", ".jpg", ".jpeg", ".gif", ".svg", ".webp")
 
@@ -32,6 +36,24 @@ def companions(course: Course, file: Path) -> list[Path]:
         return []
     files = (Path("assignments", each) for each in course.solution_files())
     return [each for each in files if each.is_relative_to(file.parent) and each.suffix != ".ipynb"]
+
+
+def site_handouts(course: Course) -> dict[str, bytes]:
+    """What runs live or on Colab. An assignment is among it only if a page links to it."""
+    course.require_solutions("A site that runs live or on Colab")
+    pages = ("lectures/*.ipynb", "course/*.md", "docs/*.md", "README.md")
+    paths = (path for pattern in pages for path in course.root.glob(pattern))
+    text = unquote("\n".join(map(_prose, paths)))
+    linked = re.findall(r"""(?:\]\(|\]: *|href=["'])<?[./]*assignments/([^/\n]+)/""", text)
+    return handouts(course, [name for name in course.assignment_names() if name in linked])
+
+
+def _prose(page: Path) -> str:
+    if is_clutter(page.name):
+        return ""
+    if page.suffix == ".md":
+        return decode(page.read_bytes())[0]
+    return "\n".join(c.source for c in read_notebook(page).cells if c.cell_type == "markdown")
 
 
 def refuse_secrets(course: Course, pages: dict[str, str]) -> None:

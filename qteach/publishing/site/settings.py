@@ -1,10 +1,13 @@
 """What a lecturer can choose about the site, in `course/site/settings.toml`."""
 
+import re
 import tomllib
 from dataclasses import asdict, dataclass
 
 from qteach.classroom.course import Course, CourseError
 from qteach.data.text import decode
+
+_ADDRESS = re.compile(r"https?://[^/\s?#]+(/[^\s?#]*)?(?<!\.html)")
 
 
 @dataclass(frozen=True)
@@ -13,6 +16,7 @@ class Settings:
 
     title: str = "Queueing for production and construction"
     tagline: str = ""
+    address: str = ""
     frames: int = 21
     timeout: int = 300
 
@@ -33,4 +37,9 @@ class Settings:
             if not (isinstance(value, str) if is_text else type(value) is int and value > 0):
                 wanted = "text in quotes" if is_text else "a whole number above 0"
                 raise CourseError(f"{name} in {file} must be {wanted}, not {value!r}.")
+        if (address := chosen.get("address")) and not _ADDRESS.fullmatch(address):
+            raise CourseError(
+                f"address in {file} must be that of the site's folder, such as "
+                f'"https://example.edu/queueing/", not {address!r}.'
+            )
         return cls(**chosen)

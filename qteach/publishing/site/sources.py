@@ -1,7 +1,7 @@
 """What Sphinx gets to read. Only these copies are in its reach, and never a solution."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from html import escape
 from itertools import groupby
 from pathlib import Path
@@ -11,8 +11,9 @@ from markdown_it import MarkdownIt
 from nbformat import NotebookNode, v4
 
 from qteach.classroom.course import Course, is_clutter
-from qteach.classroom.notebooks import notebook_bytes, write_whole
+from qteach.classroom.notebooks import notebook_bytes, parse_notebook, write_whole
 from qteach.data.text import decode
+from qteach.publishing.live import address as live_address
 from qteach.publishing.site import pictures
 from qteach.publishing.site.files import refuse_secrets
 from qteach.publishing.site.settings import Settings
@@ -22,7 +23,7 @@ LINES_PER_CELL = 10_000
 """Sphinx's warnings give a line. Divided by this, it is the position of a lecture's cell."""
 
 _FIRST_IN_MANUAL = (
-    *("students", "lecturers", "handing_out", "assignments"),
+    *("students", "lecturers", "handing_out", "live", "hub", "assignments"),
     *("grading", "marking", "returning", "marks", "library"),
 )
 _PICTURES = ("image/svg+xml", "image/png", "image/jpeg", "image/gif")
@@ -32,9 +33,18 @@ _LANGUAGE = {"language_info": {"name": "python", "pygments_lexer": "ipython3"}}
 
 
 def write_sources(
-    course: Course, lectures: dict[str, NotebookNode], settings: Settings, folder: Path, site: Path
+    course: Course,
+    lectures: dict[str, NotebookNode],
+    settings: Settings,
+    folder: Path,
+    site: Path,
+    live: Mapping[str, bytes] | None = None,
 ) -> None:
-    """Write the pages to `folder`, and the lectures' pictures straight to the `site`."""
+    """Write the pages to `folder`, and the lectures' pictures straight to the `site`.
+
+    The blank assignments among the files of the `live` copy get pages too.
+    """
+    live = live or {}
     typed = {f"lectures/{name}.ipynb": each.cells for name, each in lectures.items()}
     refuse_secrets(
         course, {name: "".join(c.source for c in cells) for name, cells in typed.items()}
@@ -42,13 +52,18 @@ def write_sources(
     pages = {name: _page(name, notebook, site) for name, notebook in lectures.items()}
     for name, page in pages.items():
         write_whole(folder / "lectures" / f"{name}.ipynb", notebook_bytes(page))
+    assignments = sorted(name for name in live if re.fullmatch(r"assignments/.*\.ipynb", name))
+    for name in assignments:
+        page = _page(Path(name).stem, parse_notebook(live[name], name), site)
+        write_whole(folder / name, notebook_bytes(page))
     manual = sorted(course.root.glob("docs/*.md"), key=_place_in_manual)
     parts = {
         "Lectures": [f"lectures/{name}.ipynb" for name in pages],
+        "Assignments": assignments,
         "The course": _copy(course, sorted(course.root.glob("course/*.md")), folder),
         "Manual": _copy(course, [*course.root.glob("README.md"), *manual], folder),
     }
-    write_whole(folder / "index.md", _front_page(settings, pages, parts).encode())
+    write_whole(folder / "index.md", _front_page(settings, pages, parts, set(live)).encode())
 
 
 def _place_in_manual(path: Path) -> tuple[int, str]:
@@ -143,9 +158,9 @@ def _static(data: dict[str, str], site: Path) -> dict[str, str]:
 
 
 def _front_page(
-    settings: Settings, pages: dict[str, NotebookNode], parts: dict[str, list[str]]
+    settings: Settings, pages: dict[str, NotebookNode], parts: dict[str, list[str]], live: set[str]
 ) -> str:
-    cards = "\n".join(_card(name, page) for name, page in pages.items())
+    cards = "\n".join(_card(name, page, live) for name, page in pages.items())
     text = (
         f"# {_literal(settings.title or 'Lectures')}\n\n"
         f'<p class="tagline mathjax_ignore">{escape(" ".join(settings.tagline.split()))}</p>\n\n'
@@ -160,7 +175,7 @@ def _front_page(
     return text
 
 
-def _card(name: str, page: NotebookNode) -> str:
+def _card(name: str, page: NotebookNode, live: set[str]) -> str:
     """A lecture's first widget or figure, its title, and the bold question under the title."""
     html = [
         output.data.get("text/html", "")
@@ -172,10 +187,14 @@ def _card(name: str, page: NotebookNode) -> str:
     picture = re.search(rf'<img src="\.\./({pictures.FOLDER}/[^"]+" alt="[^"]*")', "".join(html))
     opening = "\n".join(cell.source for cell in page.cells[:3] if cell.cell_type == "markdown")
     question = re.search(r"^\*\*([^*\[\n]+)\*\*$", opening, re.MULTILINE)
+    buttons = {"Slides": quote(deck_name(f"lectures/{name}"))}
+    if (notebook := f"lectures/{name}.ipynb") in live:
+        buttons = {"Open live": live_address(notebook)} | buttons
+    links = (f'<a class="button" href="{to}">{label}</a>' for label, to in buttons.items())
     lines = [
         '<div class="lecture">' + (f'<img src="{picture[1]} loading="lazy">' if picture else ""),
         f"[](lectures/{quote(name, safe='$&+,;=@')}.ipynb)",
         question[1] if question else "",
-        f'<a class="button" href="{quote(deck_name(f"lectures/{name}"))}">Slides</a></div>',
+        f"{' '.join(links)}</div>",
     ]
     return "\n\n".join(lines) + "\n"

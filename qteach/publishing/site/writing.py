@@ -4,7 +4,7 @@ import functools
 import io
 import os
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from pathlib import Path
 
 from nbformat import NotebookNode
@@ -53,10 +53,11 @@ def write_site(
     settings: Settings,
     scratch: Path,
     report: Callable[[str], None],
-) -> Path:
-    """Write the pages and slides into a folder of `scratch`, and return that folder."""
+    live: Mapping[str, bytes],
+) -> None:
+    """Write the pages and slides into `scratch`/site. `live` holds the files of any live copy."""
     sources, site, warnings = scratch / "sources", scratch / "site", io.StringIO()
-    write_sources(course, lectures, settings, sources, site)
+    write_sources(course, lectures, settings, sources, site, live)
     options = _SPHINX | {"project": settings.title, "html_title": settings.title}
     (sources / "conf.py").write_text(f"globals().update({options!a})")
     say_once = functools.cache(report)
@@ -64,7 +65,7 @@ def write_site(
         with patch_docutils(), docutils_namespace():
             app = Sphinx(sources, sources, site, scratch / "trees", "html", {}, None, warnings)
             app.add_transform(AsInJupyter)
-            app.connect("html-page-context", Finisher(course, site, say_once))
+            app.connect("html-page-context", Finisher(course, site, say_once, set(live)))
             app.set_html_assets_policy("always")  # A quiz may hold a page's only formula.
             app.build()
     except SphinxError as error:
@@ -72,7 +73,6 @@ def write_site(
         raise CourseError(f"Sphinx failed: {cause}") from None
     if complaints := warnings.getvalue().replace(f"{sources}{os.sep}", "").strip():
         raise CourseError(_first(re.sub(r"\x1b\[[\d;]*m", "", complaints), lectures))
-    return site
 
 
 def _first(complaints: str, lectures: dict[str, NotebookNode]) -> str:
@@ -82,7 +82,7 @@ def _first(complaints: str, lectures: dict[str, NotebookNode]) -> str:
         return f"Sphinx failed: {complaints.splitlines()[0]}"
     file, line, message = found[0]
     place = f", line {line}" if line else ""
-    if line and file.endswith(".ipynb"):
+    if line and Path(file).parent.name == "lectures":
         place = f", {cell_name(lectures[Path(file).stem], int(line) // LINES_PER_CELL)}"
     more = f" (and {len(found) - 1} more)" if found[1:] else ""
     return f"{file}{place}: {message}{more}"
