@@ -21,7 +21,7 @@ dependencies:
   - lazy-loader>=0.4
   - markdown-it-py>=3.0
   - markupsafe>=2.1.2
-  - matplotlib>=3.10
+  - matplotlib>=3.8.4
   - mdit-py-plugins>=0.4.1
   - nbformat>=5.10
   - nbgrader>=0.9.6
