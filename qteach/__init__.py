@@ -18,6 +18,6 @@ __version__ = "0.1.0"
 __getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
 
 if sys.platform == "emscripten":
-    from qteach.browser import fetch_on_demand
+    from qteach.browser import prepare
 
-    fetch_on_demand()
+    prepare()

@@ -1,11 +1,13 @@
-"""In the live copy, fetches pandas and the table readers only when something imports them.
+"""What the library needs in the live copy, where Python runs in a browser.
 
-Pyodide does that for the imports that a cell spells out, but not for those inside a library.
+pandas and openpyxl are fetched only when something imports them. Pyodide does that for
+the imports that a cell spells out, but not for those inside a library.
 """
 
 import importlib
 import io
 import json
+import logging
 import os
 import sys
 import sysconfig
@@ -31,10 +33,13 @@ class OnDemand:
         return PathFinder.find_spec(name)
 
 
-def fetch_on_demand() -> None:
-    """Goes in behind the usual finders, and ahead of Pyodide's own, which only raise errors."""
+def prepare() -> None:
+    # Behind the usual finders, and ahead of Pyodide's own, which only raise errors.
     finder = OnDemand(json.loads(os.environ.get(VARIABLE, "{}")))
     sys.meta_path.insert(sys.meta_path.index(PathFinder) + 1, finder)
+    # Pyodide's matplotlib says this at every start, and a notebook paints it as an error.
+    fonts = logging.getLogger("matplotlib.font_manager")
+    fonts.addFilter(lambda record: "building the font cache" not in record.getMessage())
 
 
 def _download(name: str, address: str) -> bytes:

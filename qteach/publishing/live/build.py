@@ -14,6 +14,7 @@ from qteach.classroom.course import CourseError
 from qteach.classroom.notebooks import write_whole
 from qteach.publishing.live.contents import live_files
 from qteach.publishing.live.packages import repack
+from qteach.publishing.live.preferences import PREFERENCES
 from qteach.publishing.live.pyodide import AT_START, PANDAS, RELEASE, Pyodide
 from qteach.publishing.wheel import write_wheel
 
@@ -21,16 +22,9 @@ _EXTENSIONS = ("@jupyterlite/pyodide-kernel-extension", "@jupyter-widgets/jupyte
 _KERNEL = "@jupyterlite/pyodide-kernel-extension:kernel"
 # The kernel's script lies this far down, in extensions/@jupyterlite/NAME/static/.
 _TOP = "../../../.."
-_PURE_AT_START = ("comm", "ipywidgets", "lazy_loader")
-_PURE_ON_DEMAND = ("charset_normalizer", "et_xmlfile", "openpyxl")
-_PREFERENCES = {
-    "@jupyterlab/docmanager-extension:plugin": {
-        "autosaveInterval": 5,
-        "defaultViewers": {"markdown": "Markdown Preview"},
-    },
-    # Or cells that are out of sight leave the page, where its search cannot find them.
-    "@jupyterlab/notebook-extension:tracker": {"windowingMode": "defer"},
-}
+# NumPy imports charset_normalizer if it can.
+_PURE_AT_START = ("charset_normalizer", "comm", "ipywidgets", "lazy_loader")
+_PURE_ON_DEMAND = ("et_xmlfile", "openpyxl")
 
 
 def write_live(
@@ -59,7 +53,7 @@ def write_live(
     for name, settings in {
         "jupyter-lite.json": {"jupyter-lite-schema-version": 0, "jupyter-config-data": page},
         "jupyter_lite_config.json": {"LiteBuildConfig": build},
-        "overrides.json": _PREFERENCES,
+        "overrides.json": PREFERENCES,
     }.items():
         write_whole(scratch / name, json.dumps(settings).encode())
     _run_jupyterlite(scratch)

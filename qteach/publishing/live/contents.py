@@ -8,15 +8,13 @@ from qteach.classroom.notebooks import notebook_bytes, parse_notebook
 from qteach.publishing.live import WARNING
 
 _KERNEL = {"name": "python", "display_name": "Python (Pyodide)", "language": "python"}
-_NOTE = (
-    f"> **{WARNING}** Save with Ctrl+S. To keep a copy or to hand in, choose **File ▸ Download**."
-)
+_NOTE = f"> **{WARNING}** To keep a copy or to hand in, press **Download** in the toolbar."
 _README = f"""\
 # The course in your browser
 
 Start with [the first lecture]({{first}}).
 
-**{WARNING}** To keep a notebook or to hand it in, open it and choose **File ▸ Download**. To go on
+**{WARNING}** To keep a notebook or to hand it in, open it and press **Download**. To go on
 elsewhere, press **Upload** in the list of files there.
 
 A newer version of this site never replaces a file that you have saved. To get the site's version,
