@@ -2,6 +2,8 @@
 
 import contextlib
 import re
+from datetime import UTC, datetime
+from pathlib import Path
 from urllib.parse import urlsplit
 
 import nbformat
@@ -60,8 +62,32 @@ def run_all(page):
     page.wait_for_function(_HAS_RUN, timeout=_SECONDS_FOR_A_NOTEBOOK * 1000, polling=200)
 
 
-def type_in(cell, source):
-    cell.locator(".cm-content").fill(source)
+def run(cell, source=None):
+    """Run one cell, with `source` typed in place of its own, and return what it shows."""
+    editor = cell.locator(".cm-content")
+    editor.click()
+    if source is not None:
+        editor.press("Control+a")
+        cell.page.keyboard.insert_text(source)
+    editor.press("Control+Enter")
+    expect(cell.locator(".jp-InputPrompt")).to_have_text(re.compile(r"\d"), timeout=300_000)
+    return cell.locator(".jp-OutputArea").inner_text()
+
+
+@contextlib.contextmanager
+def replaced(copy, name, notebook):
+    """While the block runs, the live `copy` has a newer version of one notebook."""
+    file = copy / "files" / name
+    listing = copy / "api" / "contents" / Path(name).parent / "all.json"
+    before = {path: path.read_bytes() for path in (file, listing)}
+    dated = f'"last_modified": "{datetime.now(UTC):%Y-%m-%dT%H:%M:%SZ}"'.encode()
+    try:
+        nbformat.write(notebook, file)
+        listing.write_bytes(re.sub(rb'"last_modified": "[^"]*"', dated, before[listing]))
+        yield
+    finally:
+        for path, data in before.items():
+            path.write_bytes(data)
 
 
 def download(page, folder):

@@ -5,6 +5,7 @@ import functools
 import http.server
 import re
 import threading
+import zipfile
 from pathlib import Path
 from urllib.parse import quote, unquote, urlsplit
 
@@ -13,12 +14,16 @@ from bs4 import BeautifulSoup
 
 LAPTOP, PHONE = {"width": 1366, "height": 768}, {"width": 390, "height": 760}
 _IN_THE_PAGE = Path(__file__).with_suffix(".js").read_text("utf-8")
+_LIBRARY = r"qteach/(markov|models|simulation|data|display|exercises)/.*\.py"
 _SECRET = re.compile(r"BEGIN (SOLUTION|HIDDEN TESTS|MARK SCHEME)(.*?)END \1", re.DOTALL)
 
 
 @contextlib.contextmanager
-def served(site):
-    """Yield the site's address on a server of our own, where it is not at the root."""
+def served(site, sent=None):
+    """Yield the site's address on a server of our own, where it is not at the root.
+
+    The files that are asked for are added to the list `sent`.
+    """
 
     class Handler(http.server.SimpleHTTPRequestHandler):
         def handle(self):
@@ -26,7 +31,8 @@ def served(site):
                 super().handle()
 
         def log_message(self, *_):
-            pass
+            if sent is not None:
+                sent.append(Path(self.translate_path(self.path)))
 
     handler = functools.partial(Handler, directory=site.parent)
     with http.server.ThreadingHTTPServer(("127.0.0.1", 0), handler) as server:
@@ -38,7 +44,9 @@ def served(site):
 
 
 def pages_of(site):
-    return sorted(path.relative_to(site).as_posix() for path in site.rglob("*.html"))
+    """Without JupyterLite's own."""
+    names = (path.relative_to(site).as_posix() for path in site.rglob("*.html"))
+    return sorted(name for name in names if not name.startswith("live/"))
 
 
 def link_faults(site):
@@ -70,13 +78,27 @@ def leaks(site, course):
     lines = {line.strip() for _, part in _SECRET.findall(solutions) for line in part.splitlines()}
     secrets = {line for line in lines if len(line) >= 20 and line not in public}
     assert secrets, "There is nothing to look for."
-    for path in sorted(site.rglob("*")):
-        if path.is_file() and path.suffix not in (".webp", ".png"):
-            text = _text(path)
-            if found := next((line for line in secrets if line in text), None):
-                yield f"{path.relative_to(site)}: gives away {found}"
-    if re.search(r'"(solutions|assignments)/', (site / "searchindex.js").read_text("utf-8")):
+    for name, text in _texts(site):
+        if found := next((line for line in secrets if line in text), None):
+            yield f"{name}: gives away {found}"
+    # Only with a live copy have the blank assignments pages.
+    folders = "solutions" if (site / "live").is_dir() else "solutions|assignments"
+    if re.search(f'"({folders})/', (site / "searchindex.js").read_text("utf-8")):
         yield "searchindex.js: gives away the words of an assignment"
+
+
+def _texts(site):
+    """Of each file that we wrote, and of each in our wheel that is not the library's own code."""
+    for path in sorted(site.rglob("*")):
+        name = path.relative_to(site).as_posix()
+        if path.match("qteach-*.whl"):
+            with zipfile.ZipFile(path) as wheel:
+                for member in wheel.namelist():
+                    if not re.fullmatch(_LIBRARY, member):
+                        yield f"{name}/{member}", wheel.read(member).decode(errors="replace")
+        elif path.is_file() and path.suffix not in (".webp", ".png"):
+            if not name.startswith(("live/build/", "live/extensions/", "live/pyodide/")):
+                yield name, _text(path)
 
 
 def visit(page, address):
