@@ -12,7 +12,7 @@ from nbgrader.preprocessors import ClearHiddenTests, SaveCells
 from traitlets.config.loader import Config, PyFileConfigLoader
 
 from qteach.classroom.course import QUIET, Course, CourseError, put_scripts_on_path
-from qteach.classroom.notebooks import forget_runs, read_notebook
+from qteach.classroom.notebooks import forget_runs, is_site_note, read_notebook
 
 
 def load_config(course: Course) -> Config:
@@ -58,7 +58,8 @@ def generate(
 
 def fingerprint(notebook: NotebookNode) -> str:
     """A hash of everything that a person types into a notebook. Running it changes nothing."""
-    typed = [(cell.cell_type, cell.source) for cell in notebook.cells if cell.source.strip()]
+    cells = (cell for cell in notebook.cells if cell.source.strip() and not is_site_note(cell))
+    typed = [(cell.cell_type, cell.source) for cell in cells]
     return hashlib.sha256(json.dumps(typed).encode()).hexdigest()
 
 

@@ -1,5 +1,6 @@
 """Reading notebooks as people save them, and writing files so that none is left half written."""
 
+import hashlib
 import json
 import os
 import warnings
@@ -95,3 +96,18 @@ def grading(cell: NotebookNode) -> dict[str, Any]:
 def is_test(cell: NotebookNode) -> bool:
     """Whether nbgrader marks this cell by running it."""
     return bool(grading(cell).get("grade") and not grading(cell).get("solution"))
+
+
+def as_site_note(cell: NotebookNode) -> NotebookNode:
+    """Mark a cell that the website adds to a notebook, and that is no part of anyone's work."""
+    cell.metadata["qteach_site"] = _digest(cell)
+    return cell
+
+
+def is_site_note(cell: NotebookNode) -> bool:
+    """Once someone has typed in it, it is theirs."""
+    return bool(cell.metadata.get("qteach_site") == _digest(cell))
+
+
+def _digest(cell: NotebookNode) -> str:
+    return hashlib.sha256(cell.source.strip().encode(errors="replace")).hexdigest()[:12]

@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 import scipy
-from numpy.lib.stride_tricks import sliding_window_view
+from numpy.lib.stride_tricks import as_strided
 
 from qteach.markov.arrays import Array, check_states
 
@@ -22,7 +22,7 @@ def solve_stationary(generator: scipy.sparse.sparray) -> Array:
     check_states(size * (down + up), "Solving this model numerically")
     # A square matrix whose rows overlap in memory: only the band has places of its own.
     memory = np.zeros((size - 1) * (down + up) + size)
-    band = sliding_window_view(memory, size, writeable=True)[:: down + up]
+    band = as_strided(memory, (size, size), ((down + up) * memory.itemsize, memory.itemsize))
     band[moves.row, moves.col] = moves.data / np.abs(moves.data).max(initial=1e-300)
     return _eliminate(band, down, up)
 

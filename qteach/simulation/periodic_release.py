@@ -120,6 +120,7 @@ class ReleasePlan(OpenPlan):
         for moments in self.arrivals(arrival_rng, block_sizes(self.station.limit)):
             if counts is not None:
                 sizes = size_rng.choice(len(counts), len(moments), p=counts)
+                sizes = sizes.astype(np.intp)  # In a browser, `repeat` takes only 32 bits.
                 moments = np.repeat(moments, np.where(moments > 0, sizes, 1))
             if len(moments):
                 yield moments

@@ -4,7 +4,7 @@ import contextlib
 import re
 from datetime import UTC, datetime
 from pathlib import Path
-from urllib.parse import urlsplit
+from urllib.parse import urljoin
 
 import nbformat
 from playwright.sync_api import expect
@@ -29,14 +29,14 @@ def student(browser, root):
         route.abort()
 
     def note(response):
-        if response.status >= 400:
+        if response.status >= 400 and response.url.startswith(root):
             strays.append(f"{response.url} ({response.status})")
 
-    # JupyterLite's service worker answers this itself, and it is never sent.
-    heartbeat = urlsplit(root)._replace(path="/api/service-worker-heartbeat").geturl()
+    # JupyterLite's service worker answers the first itself. Chromium asks every host for the other.
+    harmless = [urljoin(root, path) for path in ("/api/service-worker-heartbeat", "/favicon.ico")]
     with browser.new_context(viewport={"width": 1280, "height": 900}) as context:
         context.set_default_timeout(120_000)
-        context.route(lambda url: not url.startswith((root, heartbeat)), stop)
+        context.route(lambda url: not url.startswith((root, *harmless)), stop)
         context.on("response", note)
         yield context.new_page()
     assert not strays, f"Requests failed or left the site: {strays}"

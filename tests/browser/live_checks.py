@@ -15,6 +15,7 @@ from nbclient import NotebookClient
 from playwright.sync_api import Page, expect
 
 from qteach.classroom.new import new_course
+from qteach.classroom.notebooks import grading
 from qteach.publishing.live import WARNING
 from tests.browser import live
 from tests.classroom.commands import qteach
@@ -37,7 +38,7 @@ book = openpyxl.Workbook()
 for row in [("arrival", "start", "end"), *((2 * n, 2 * n, 2 * n + 1) for n in range(40))]:
     book.active.append(row)
 book.save("made_up.xlsx")
-jobs = len(qt.read_log("made_up.xlsx", unit="min").jobs)
+jobs = len(qt.read_log("made_up.xlsx", unit="min"))
 import pandas
 print(jobs, pandas.Series([1, 2]).sum())
 """
@@ -115,7 +116,7 @@ def assignment_to_marks(visit):
     answers = {
         cell.id: cell.source
         for cell in solution.cells
-        if cell.cell_type == "code" and cell.metadata.get("nbgrader", {}).get("solution")
+        if cell.cell_type == "code" and grading(cell).get("solution")
     }
     local = nbformat.read(course / ASSIGNMENT, 4)
     code = [cell for cell in local.cells if cell.cell_type == "code"]
@@ -141,7 +142,7 @@ def assignment_to_marks(visit):
         (inbox := visit.scratch / "inbox" / "live").mkdir(parents=True)
         there = live.said_by(live.download(page, inbox))
 
-    NotebookClient(local, allow_errors=True, kernel_name="python3").execute()
+    NotebookClient(local, allow_errors=True).execute(stderr=subprocess.DEVNULL)
     (inbox.parent / "local").mkdir()
     nbformat.write(local, inbox.parent / "local" / "04_excavator.ipynb")
     here = live.said_by(inbox.parent / "local" / "04_excavator.ipynb")
@@ -150,7 +151,11 @@ def assignment_to_marks(visit):
     }
     assert "✓" in "".join(here.values())
 
-    graded = qteach("grade", "4", inbox.parent, cwd=course).stdout
-    sheet = csv.DictReader(io.StringIO(qteach("export", cwd=course).stdout.removeprefix("\ufeff")))
-    print(graded, list(sheet))
-    return ""
+    qteach("grade", "4", inbox.parent, cwd=course)
+    sheet = io.StringIO(qteach("export", cwd=course).stdout.removeprefix("\ufeff"))
+    rows = {row["student"]: row for row in csv.DictReader(sheet)}
+    tests = [cell.metadata.nbgrader for cell in code if "points" in grading(cell)]
+    expected = sum(test.points for test in tests[:-1])
+    assert float(rows["live"]["score"]) == float(rows["local"]["score"]) == expected, rows
+    assert rows["live"]["note"].replace("local", "live") == rows["local"]["note"], rows
+    return f"the checks say what they say here, and the download earns its {expected:g} marks"

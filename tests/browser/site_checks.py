@@ -15,6 +15,7 @@ from bs4 import BeautifulSoup
 LAPTOP, PHONE = {"width": 1366, "height": 768}, {"width": 390, "height": 760}
 _IN_THE_PAGE = Path(__file__).with_suffix(".js").read_text("utf-8")
 _LIBRARY = r"qteach/(markov|models|simulation|data|display|exercises)/.*\.py"
+_NOT_OUR_TEXT = re.compile(r".*\.(webp|png)|live/(build|extensions|pyodide)/.*")
 _SECRET = re.compile(r"BEGIN (SOLUTION|HIDDEN TESTS|MARK SCHEME)(.*?)END \1", re.DOTALL)
 
 
@@ -96,9 +97,8 @@ def _texts(site):
                 for member in wheel.namelist():
                     if not re.fullmatch(_LIBRARY, member):
                         yield f"{name}/{member}", wheel.read(member).decode(errors="replace")
-        elif path.is_file() and path.suffix not in (".webp", ".png"):
-            if not name.startswith(("live/build/", "live/extensions/", "live/pyodide/")):
-                yield name, _text(path)
+        elif path.is_file() and not _NOT_OUR_TEXT.fullmatch(name):
+            yield name, _text(path)
 
 
 def visit(page, address):

@@ -14,7 +14,7 @@ from nbformat import NotebookNode, v4
 
 from qteach.classroom.generate import is_untouched
 from qteach.classroom.intake.template import Template, defined_names, squeezed
-from qteach.classroom.notebooks import grading, is_test
+from qteach.classroom.notebooks import grading, is_site_note, is_test
 from qteach.classroom.outline import is_blank, outline, student_id
 from qteach.classroom.term import term_in
 
@@ -31,6 +31,7 @@ class Repaired:
 def repair(submitted: NotebookNode, template: Template) -> Repaired:
     """Never changes `submitted`."""
     cells = [cell for cell in submitted.cells if cell.source.strip() or grading(cell)]
+    cells = [cell for cell in cells if not is_site_note(cell)]
     slots = _recognise(cells, template)
     copies: dict[int, list[NotebookNode]] = defaultdict(list)
     added: dict[int, list[NotebookNode]] = defaultdict(list)  # By the slot that they follow.

@@ -106,7 +106,7 @@ def _load(course: Course, name: str, path: Path) -> _Content:
         forget_runs(notebook)
         slip = leaks.stray_marker(notebook)
     if slip:
-        raise CourseError(f"No bundle was written: in {path.relative_to(course.root)}, {slip}.")
+        raise CourseError(f"Nothing was handed out: in {path.relative_to(course.root)}, {slip}.")
     return notebook
 
 
@@ -143,7 +143,7 @@ def names(text: str, file: Path) -> bool:
 def _refuse_secrets(course: Course, taken: dict[str, _Content]) -> None:
     """An answer may have been pasted into a lecture in class, or exported beside its notebook."""
     if found := leaks.pasted_answer(course, {name: _text(each) for name, each in taken.items()}):
-        raise CourseError(f"No bundle was written: {found}")
+        raise CourseError(f"Nothing was handed out: {found}")
 
 
 def _relinked(course: Course, name: str, content: _Content, present: set[str]) -> bytes:

@@ -1,10 +1,13 @@
 """The files that a student finds in the live copy."""
 
+import posixpath
+import re
 from collections.abc import Mapping
 
-from nbformat import v4
+from nbformat import NotebookNode, v4
 
-from qteach.classroom.notebooks import notebook_bytes, parse_notebook
+from qteach.classroom.notebooks import as_site_note, grading, notebook_bytes, parse_notebook
+from qteach.data.text import decode
 from qteach.publishing.live import WARNING
 
 _KERNEL = {"name": "python", "display_name": "Python (Pyodide)", "language": "python"}
@@ -22,20 +25,39 @@ rename yours in the list of files, and reload the page.
 """
 
 
+_PAGE = re.compile(r"((docs|course)/.*|README)\.md")
+_LINK = re.compile(r"(?<=\]\()([^)#:]+)\.md(?=[)#])")
+
+
 def live_files(handouts: Mapping[str, bytes]) -> dict[str, bytes]:
-    """The handouts as the browser's kernel wants them, under a README of their own."""
-    files = {
-        name: _for_the_browser(name, data) if name.endswith(".ipynb") else data
-        for name, data in handouts.items()
-    }
-    first = min(name for name in files if name.startswith("lectures/") and name.endswith(".ipynb"))
-    return files | {"README.md": _README.format(first=first).encode()}
+    """The handouts as the browser's kernel wants them, under a README of their own.
+
+    Markdown pages become notebooks, because JupyterLite would show only their source.
+    """
+    first = min(name for name in handouts if re.fullmatch(r"lectures/[^/]*\.ipynb", name))
+    files = {}
+    for name, data in {**handouts, "README.md": _README.format(first=first).encode()}.items():
+        if _PAGE.fullmatch(name):
+            page = v4.new_notebook(cells=[v4.new_markdown_cell(decode(data)[0], id="page")])
+            files[f"{name.removesuffix('.md')}.ipynb"] = _for_the_browser(name, page)
+        elif name.endswith(".ipynb"):
+            notebook = parse_notebook(data, name)
+            if name.startswith("assignments/"):
+                note = v4.new_markdown_cell(_NOTE, id="qteach-live", metadata={"editable": False})
+                notebook.cells.insert(0, as_site_note(note))
+            files[name] = _for_the_browser(name, notebook)
+        else:
+            files[name] = data
+    return files
 
 
-def _for_the_browser(name: str, data: bytes) -> bytes:
-    notebook = parse_notebook(data, name)
+def _for_the_browser(name: str, notebook: NotebookNode) -> bytes:
+    def relink(link: re.Match[str]) -> str:
+        target = posixpath.normpath(posixpath.join(posixpath.dirname(name), link[0]))
+        return f"{link[1]}.ipynb" if _PAGE.fullmatch(target) else link[0]
+
     notebook.metadata["kernelspec"] = _KERNEL
-    if name.startswith("assignments/"):
-        note = v4.new_markdown_cell(_NOTE, id="qteach-live", metadata={"editable": False})
-        notebook.cells.insert(0, note)
+    for cell in notebook.cells:
+        if cell.cell_type == "markdown" and not grading(cell):
+            cell.source = _LINK.sub(relink, cell.source)
     return notebook_bytes(notebook)

@@ -8,10 +8,7 @@ _FOLDING_KEYS = {
 _ANY_FOCUS = ".jp-Notebook.jp-mod-commandMode:not(.jp-mod-readWrite) :focus"
 
 PREFERENCES = {
-    "@jupyterlab/docmanager-extension:plugin": {
-        "autosaveInterval": 5,
-        "defaultViewers": {"markdown": "Markdown Preview"},
-    },
+    "@jupyterlab/docmanager-extension:plugin": {"autosaveInterval": 5},
     # Or cells that are out of sight leave the page, where the browser's search cannot find them.
     "@jupyterlab/notebook-extension:tracker": {"windowingMode": "none"},
     # This is how work is handed in, and no menu has it.

@@ -37,13 +37,12 @@ class Pyodide:
             folder /= "pyodide"
         try:
             lock = json.loads((folder / _LOCK).read_bytes())
-            version = lock["info"]["version"]
+            if (version := lock["info"]["version"]) != VERSION:
+                raise CourseError(f"{folder} holds Pyodide {version}, not {VERSION}. {_ADVICE}")
+            packages = with_dependencies(lock["packages"], [*AT_START, "pandas"])
+            digests = {package["file_name"]: package["sha256"] for package in packages.values()}
         except (OSError, ValueError, KeyError, TypeError):
             raise CourseError(f"{folder} is no folder with a sound {_LOCK}. {_ADVICE}") from None
-        if version != VERSION:
-            raise CourseError(f"{folder} holds Pyodide {version}, not {VERSION}. {_ADVICE}")
-        packages = with_dependencies(lock["packages"], [*AT_START, "pandas"])
-        digests = {package["file_name"]: package["sha256"] for package in packages.values()}
         for name in [*_CORE, *digests]:
             if not (folder / name).is_file():
                 raise CourseError(f"{folder} lacks {name}. {_ADVICE}")

@@ -7,7 +7,7 @@ from urllib.parse import quote
 
 from nbformat import v4
 
-from qteach.classroom.notebooks import notebook_bytes, parse_notebook, write_whole
+from qteach.classroom.notebooks import as_site_note, notebook_bytes, parse_notebook, write_whole
 from qteach.publishing.bundle.contents import names
 from qteach.publishing.wheel import write_wheel
 
@@ -62,5 +62,5 @@ def _with_setup(name: str, handouts: Mapping[str, bytes], address: str) -> bytes
     source += _FETCH.format(files=data) if data else ""
     # After the student's number, since the assignments call that one the first cell.
     position = 1 if notebook.cells and "STUDENT_ID" in notebook.cells[0].source else 0
-    notebook.cells.insert(position, v4.new_code_cell(source, id="qteach-colab"))
+    notebook.cells.insert(position, as_site_note(v4.new_code_cell(source, id="qteach-colab")))
     return notebook_bytes(notebook)

@@ -107,7 +107,9 @@ class Finisher:
             if publish(self.course, file, self.site):
                 label = file.name if downloads else "Download"
                 downloads.append(_button(label, _address(file.as_posix(), name), " download"))
-        warning = "" if is_lecture else f"<p><strong>Live:</strong> {live.WARNING}</p>"
+        warning = (
+            "" if is_lecture else f"<p><strong>If you open it live:</strong> {live.WARNING}</p>"
+        )
         return f"<p>{' '.join(buttons + downloads)}</p>{warning}"
 
     def _settle(self, tag: Tag, name: str, pages: set[str]) -> None:

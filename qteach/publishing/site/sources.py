@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator, Mapping
 from html import escape
-from itertools import groupby
+from itertools import dropwhile, groupby
 from pathlib import Path
 from urllib.parse import quote
 
@@ -54,8 +54,9 @@ def write_sources(
         write_whole(folder / "lectures" / f"{name}.ipynb", notebook_bytes(page))
     assignments = sorted(name for name in live if re.fullmatch(r"assignments/.*\.ipynb", name))
     for name in assignments:
-        page = _page(Path(name).stem, parse_notebook(live[name], name), site)
-        write_whole(folder / name, notebook_bytes(page))
+        blank = parse_notebook(live[name], name)
+        blank.cells = list(dropwhile(lambda cell: "STUDENT_ID =" in cell.source, blank.cells))
+        write_whole(folder / name, notebook_bytes(_page(Path(name).stem, blank, site)))
     manual = sorted(course.root.glob("docs/*.md"), key=_place_in_manual)
     parts = {
         "Lectures": [f"lectures/{name}.ipynb" for name in pages],
