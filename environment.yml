@@ -11,7 +11,7 @@ dependencies:
   - comm>=0.1.3
   - filelock>=3.15.1
   - hatchling>=1.26
-  - ipykernel>=7.0
+  - ipykernel>=6.17.1
   - ipython>=8.20
   - ipywidgets>=8.1
   - jinja2>=3.1
@@ -24,7 +24,6 @@ dependencies:
   - matplotlib>=3.8.4
   - mdit-py-plugins>=0.4.1
   - nbformat>=5.10
-  - nbgrader>=0.9.6
   - numba>=0.61
   - numpy>=2.0
   - openpyxl>=3.1
@@ -38,4 +37,6 @@ dependencies:
   - typer>=0.19
   - pip
   - pip:
+      # conda-forge has only 0.9.5, whose Validate button reaches outside the course's folder.
+      - nbgrader>=0.9.6
       - -e .[test]

@@ -117,5 +117,7 @@ def test_conda_users_get_what_start_installs():
     extras = project["optional-dependencies"]
     *packages, pip = yaml.safe_load((ROOT / "environment.yml").read_bytes())["dependencies"]
     python = f"python{project['requires-python']}"
-    assert sorted(packages) == sorted([python, "pip", *project["dependencies"], *extras["fast"]])
-    assert pip == {"pip": ["-e .[test]"]}
+    *from_pip, course = pip["pip"]
+    wanted = [python, "pip", *project["dependencies"], *extras["fast"]]
+    assert sorted([*packages, *from_pip]) == sorted(wanted)
+    assert course == "-e .[test]"

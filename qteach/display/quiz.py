@@ -3,8 +3,11 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
-from html import escape
+from html import escape, unescape
 
+from qteach.display.formulas import drawn, page_typesets
+
+_CODE_OR_FORMULA = re.compile(r"`([^`]+)`|(?<!\\)(\$\$?)((?:\\.|[^$\\])+)\2")
 _BOX = "border-left:4px solid #0072B2;padding:0.4em 1em;margin:0.4em 0;max-width:46em"
 _OPTION = "border:1px solid #9E9E9E;border-radius:6px;padding:0.35em 0.7em;margin:0.35em 0"
 
@@ -52,4 +55,11 @@ def quiz(question: str, options: Mapping[str, str], *, answer: str) -> Quiz:
 
 
 def _text(text: str) -> str:
-    return re.sub(r"`([^`]+)`", r"<code>\1</code>", escape(str(text), quote=False))
+    return _CODE_OR_FORMULA.sub(_marked_up, escape(str(text), quote=False))
+
+
+def _marked_up(match: re.Match[str]) -> str:
+    code, _, latex = match.groups()
+    if code:
+        return f"<code>{code}</code>"
+    return match[0] if page_typesets() else drawn(unescape(latex))

@@ -1,0 +1,48 @@
+"""Mathematics in an HTML output, for the notebooks that would show its dollars and backslashes."""
+
+import re
+import sys
+from html import escape
+
+from IPython import get_ipython
+from matplotlib.font_manager import FontProperties
+from matplotlib.path import Path
+from matplotlib.textpath import TextPath
+
+_EM = 100
+_COMMANDS = {Path.MOVETO: "M", Path.LINETO: "L", Path.CURVE3: "Q", Path.CURVE4: "C"}
+
+
+def page_typesets() -> bool:
+    """Jupyter and the website look for mathematics in an HTML output. Colab and VS Code do not."""
+    shell = get_ipython()
+    in_vs_code = shell is not None and "__vsc_ipynb_file__" in shell.user_ns
+    return not (in_vs_code or "google.colab" in sys.modules)
+
+
+def drawn(latex: str) -> str:
+    """A formula as outlines, in the size and colour of the text around it.
+
+    One that matplotlib cannot read stays as it was typed.
+    """
+    spelled = re.sub(r"\\([lg]e)(?![A-Za-z])", r"\\\1q", latex)  # It knows only \leq and \geq.
+    font = FontProperties(size=_EM, math_fontfamily="stix")
+    try:
+        path = TextPath((0, 0), f"${spelled}$", prop=font)
+    except ValueError:
+        return escape(f"${latex}$", quote=False)
+    outline = "".join(
+        "Z" if code == Path.CLOSEPOLY else _COMMANDS[code] + " ".join(f"{x:.1f}" for x in points)
+        for points, code in path.iter_segments(simplify=False)
+    )
+    if not outline:
+        return ""
+    box = path.get_extents().padded(4)
+    em = _EM / 1.15  # These letters are smaller than a page's.
+    return (
+        f'<svg role="img" aria-label="{escape(latex)}" '
+        f'viewBox="{box.x0:.1f} {-box.y1:.1f} {box.width:.1f} {box.height:.1f}" '
+        f'style="width:{box.width / em:.2f}em;height:{box.height / em:.2f}em;'
+        f'vertical-align:{box.y0 / em:.2f}em">'
+        f'<path transform="scale(1 -1)" fill="currentColor" d="{outline}"/></svg>'
+    )
