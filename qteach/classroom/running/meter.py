@@ -9,6 +9,7 @@ from contextlib import suppress
 import psutil
 
 _NOT_IDLE = (psutil.STATUS_RUNNING, psutil.STATUS_DISK_SLEEP, psutil.STATUS_STOPPED)
+_MOST_EXCUSED = 60.0  # Seconds. It is the kernel, with a student's code in it, that claims to load.
 
 
 def family(pid: int) -> list[psutil.Process]:
@@ -20,12 +21,12 @@ def family(pid: int) -> list[psutil.Process]:
 
 
 class Meter:
-    """Counts processor time and time asleep, and not the time spent waiting for a processor."""
+    """Counts processor time and time asleep, but no wait for a processor or for a library."""
 
     def __init__(self, pid: int) -> None:
         self._pid = pid
         self.members = family(pid)
-        self._computed = self._slept = 0.0
+        self._computed = self._slept = self._excused = 0.0
         self._read_at = time.monotonic()
 
     def seconds(self) -> float:
@@ -35,16 +36,21 @@ class Meter:
             with suppress(psutil.Error):
                 computed += sum(member.cpu_times()[:4])  # Its own, and that of ended children.
         self._computed, self._read_at = max(computed, self._computed), time.monotonic()
-        return self._computed + self._slept
+        return self._counted()
 
-    def sample(self) -> float:
-        """The same while a cell is running: if all are asleep, so they were since the last look."""
-        since, before = time.monotonic() - self._read_at, self._computed
+    def sample(self, *, loading: bool = False) -> float:
+        """The same while a cell runs: what all are doing now, they did since the last look."""
+        since, before, counted = time.monotonic() - self._read_at, self._computed, self._counted()
         self.members = family(self._pid)
         self.seconds()
         if not any(map(_is_busy, self.members)):
             self._slept += max(since - (self._computed - before), 0)
-        return self._computed + self._slept
+        if loading:
+            self._excused = min(self._excused + self._counted() - counted, _MOST_EXCUSED)
+        return self._counted()
+
+    def _counted(self) -> float:
+        return self._computed + self._slept - self._excused
 
     def exceeds(self, memory: int) -> bool:
         """Whether they hold more bytes than that. A page that they share counts once."""

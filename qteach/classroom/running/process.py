@@ -21,6 +21,7 @@ import psutil
 
 from qteach.classroom.course import PACKAGE
 from qteach.classroom.running import sandbox
+from qteach.classroom.running.loading import BEGUN, ENDED
 from qteach.classroom.running.meter import Meter, family
 from qteach.classroom.running.scope import Scope
 
@@ -84,6 +85,7 @@ class Kernel:
         After `seconds` on the meter the cell is told to stop, and a little later it is given up.
         """
         replies: queue.Queue[bytes] = queue.Queue()
+        loading = threading.Event()
 
         def exchange() -> None:
             line = b""
@@ -91,7 +93,8 @@ class Kernel:
                 assert self._process.stdin and self._process.stdout
                 self._process.stdin.write(json.dumps(request).encode() + b"\n")
                 self._process.stdin.flush()
-                line = self._process.stdout.readline(_LONGEST_REPLY)
+                while (line := self._process.stdout.readline(_LONGEST_REPLY)) in (BEGUN, ENDED):
+                    (loading.set if line == BEGUN else loading.clear)()
             replies.put(line)
 
         limit = self.meter.seconds() + seconds
@@ -101,7 +104,7 @@ class Kernel:
             try:
                 return json.loads(replies.get(timeout=0.1))
             except queue.Empty:
-                over = self.meter.sample() - limit
+                over = self.meter.sample(loading=loading.is_set()) - limit
             except (ValueError, RecursionError):
                 raise KernelLost("Python died in this cell.") from None
             self._watch()

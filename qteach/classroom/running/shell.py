@@ -6,6 +6,7 @@ no file with the hidden tests in it has to exist where the student's code runs.
 
 import ast
 import base64
+import builtins
 import gc
 import io
 import json
@@ -23,6 +24,8 @@ from IPython.core.displaypub import DisplayPublisher
 from IPython.core.interactiveshell import ExecutionResult, InteractiveShell
 from IPython.utils.text import SList
 from traitlets.config import Config
+
+from qteach.classroom.running.loading import AnnouncedImport
 
 if TYPE_CHECKING:
     import asyncio
@@ -265,6 +268,7 @@ def main() -> None:
     shell = _start_shell(opening["commands"])
     _limit(opening["memory"])
     replies.write(b"{}\n")
+    builtins.__import__ = AnnouncedImport(replies.write)
     me = os.getpid()
     for line in requests:
         reply = _run(shell, **json.loads(line))
