@@ -79,6 +79,14 @@ def project(extras: "list[str]") -> str:
     return f".[{','.join(extras)}]" if extras else "."
 
 
+def spell_path_in_ascii() -> None:
+    """The installer notes this folder in UTF-8, and older Pythons on Windows misread it."""
+    for pattern in ("Lib/site-packages/*qteach*.pth", "lib/*/site-packages/*qteach*.pth"):
+        for note in VENV.glob(pattern):
+            if not note.read_bytes().isascii():
+                note.write_text(f"import sys; sys.path.append({str(ROOT)!a})\n")
+
+
 def install(benchmarks: bool) -> None:
     print("Installing the course into .venv. This takes a minute or two, once.", file=sys.stderr)
     make_environment()
@@ -96,6 +104,7 @@ def install(benchmarks: bool) -> None:
     )
     if not installed:
         sys.exit("The install failed; the reason is above. Check the network, and start again.")
+    spell_path_in_ascii()
     STATE.write_text(wanted_state(), "utf-8")
 
 

@@ -3,6 +3,7 @@
 import ast
 import importlib.util
 import shutil
+import site
 import subprocess
 import sys
 import tomllib
@@ -60,6 +61,18 @@ def test_a_moved_course_gets_a_new_environment(tmp_path):
     steps(load_start(tmp_path / "here"))
     (tmp_path / "here").rename(tmp_path / "over there")
     assert steps(load_start(tmp_path / "over there")) == ["venv", "pip", "uv"]
+
+
+def test_a_folder_with_accents_is_found_whatever_the_code_page(tmp_path, monkeypatch):
+    folder = tmp_path / "Łukasz's cöurse"
+    steps(load_start(folder))
+    note = folder / ".venv/Lib/site-packages/_qteach.pth"
+    note.parent.mkdir(parents=True)
+    note.write_text(str(folder), "utf-8")  # As the installer does.
+    load_start(folder).install(benchmarks=False)
+    monkeypatch.setattr(sys, "path", [])
+    site.addsitedir(str(note.parent))
+    assert note.read_bytes().isascii() and str(folder) in sys.path
 
 
 def test_a_failed_install_is_begun_afresh(tmp_path):
