@@ -35,6 +35,9 @@ dependencies:
   - tornado>=6.4
   - traitlets>=5.13
   - typer>=0.19
+  # For nbgrader and the website. Without these, pip would replace what conda installed.
+  - myst-nb
+  - notebook
   - pip
   - pip:
       # conda-forge has only 0.9.5, whose Validate button reaches outside the course's folder.

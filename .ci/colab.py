@@ -31,7 +31,7 @@ PINS = """
     nest-asyncio==1.6.0 notebook==6.5.7 numba==0.61.2 numpy==2.1.3 openpyxl==3.1.5 pandas==2.2.3
     pillow==11.3.0 psutil==5.9.5 pyparsing==3.3.3 pyzmq==27.0.2 scipy==1.16.3 setuptools==80.10.2
     tornado==6.6 traitlets==5.7.1 widgetsnbextension==3.6.10
-""".split()
+"""
 PYTHON = "3.13"
 CHOICE = [
     "lectures/03_birth_death.ipynb",
@@ -59,7 +59,7 @@ def make_environment(venv: Path) -> Path:
         sys.exit(f"Colab's packages need Python {PYTHON} or older, and this machine has none.")
     print(f"Colab's packages on Python {version_of(fitting[-1])}", flush=True)
     run(*UV, "venv", "--quiet", "--python", fitting[-1], venv)
-    run(*UV, "pip", "install", "--quiet", "--python", venv, "pip", *PINS)
+    run(*UV, "pip", "install", "--quiet", "--python", venv, "pip", *PINS.split())
     return venv / "bin/python"
 
 
@@ -107,6 +107,7 @@ class Page:
         while True:
             message = self.client.get_iopub_msg(timeout=120)
             kind, content = message["msg_type"], message["content"]
+            is_ours = message["parent_header"].get("msg_id") == request
             if kind in ("comm_open", "comm_msg"):
                 self.states.setdefault(content["comm_id"], {}).update(content["data"]["state"])
             elif kind in ("display_data", "execute_result"):
@@ -115,9 +116,8 @@ class Page:
                 self.faults.append(f"{content['ename']}: {content['evalue']}")
             elif content.get("name") == "stderr":
                 self.faults.append(content["text"].strip()[:300])
-            elif content.get("execution_state") == "idle":
-                if message["parent_header"].get("msg_id") == request:
-                    return
+            elif is_ours and content.get("execution_state") == "idle":
+                return
 
     def _show(self, data: dict[str, Any]) -> None:
         if VIEW in data:
@@ -165,7 +165,7 @@ def try_notebook(path: Path, kernels: Path, folder: Path) -> list[str]:
         manager.shutdown_kernel(now=True)
     if path.parent.name == "lectures" and not moved:
         page.faults.append("no slider is shown")
-    name = f"{path.parent.name}/{path.name}"
+    name = os.path.relpath(path, ROOT)
     print(f"{name}: {moved} controls moved, {len(page.faults)} faults", flush=True)
     return [f"{name}: {fault}" for fault in dict.fromkeys(page.faults)]
 

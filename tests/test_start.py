@@ -132,5 +132,5 @@ def test_conda_users_get_what_start_installs():
     python = f"python{project['requires-python']}"
     *from_pip, course = pip["pip"]
     wanted = [python, "pip", *project["dependencies"], *extras["fast"]]
-    assert sorted([*packages, *from_pip]) == sorted(wanted)
+    assert sorted([*packages, *from_pip]) == sorted([*wanted, "myst-nb", "notebook"])
     assert course == "-e .[test]"
