@@ -131,7 +131,7 @@ def move_every_control(page: Page) -> int:
     """Each to both ends and back. Returns how many there are."""
     count = 0
     for widget in page.shown:
-        *controls, frame, readout = page.parts(widget)
+        *controls, frame, readout, _style = page.parts(widget)
         for control in controls:
             state = page.states[control]
             has_options = "index" in state

@@ -17,6 +17,13 @@ from qteach.models.base import format_cell
 Readout = Mapping[str, object] | str | None
 
 _SLOW_SECONDS = 0.5  # A widget whose frames take longer waits until the slider is let go.
+# In dark mode, VS Code and Colab may change a widget's text or its background and not the other.
+# So it brings both, except to JupyterLab, which names its theme on the page and applies all of it.
+_CARD = ".qteach-widget:not([data-jp-theme-name] *)"
+_STYLE = (
+    f"<style>{_CARD}, {_CARD} select {{background-color:white !important;color-scheme:light}}"
+    f"{_CARD} * {{color:black !important}} {_CARD} {{padding:6px}}</style>"
+)
 
 
 class Experiment:
@@ -44,7 +51,9 @@ class Experiment:
         for control in sliders.values():
             control.observe(self.redraw, names="value")
         controls = widgets.HBox(list(sliders.values()), layout={"flex_flow": "row wrap"})
-        self.widget = widgets.VBox([controls, self.frame, self.readout])
+        style = widgets.HTML(_STYLE, layout={"display": "none"})
+        self.widget = widgets.VBox([controls, self.frame, self.readout, style])
+        self.widget.add_class("qteach-widget")
 
     def redraw(self, _change: object = None) -> None:
         """Draw the figure for the present values of the sliders."""

@@ -135,9 +135,9 @@ class Picture(Figure):
         return self.get_suptitle() or ". ".join(filter(None, map(title_of, self.axes)))
 
     def png(self) -> bytes:
-        """The figure as it is now."""
+        """The figure as it is now, on its own background: the page's may be dark."""
         buffer = io.BytesIO()
-        self.savefig(buffer, format="png", pil_kwargs={"compress_level": 2})
+        self.savefig(buffer, format="png", transparent=False, pil_kwargs={"compress_level": 2})
         return buffer.getvalue()
 
     def bundle(self, caption: str = "") -> dict[str, Any]:

@@ -118,8 +118,10 @@ def html_table(caption: str, header: Sequence[str], rows: Iterable[Sequence[obje
         opening = f'<{tag} style="text-align:left">'
         return f"<tr>{''.join(f'{opening}{escape(format_cell(c))}</{tag}>' for c in cells)}</tr>"
 
+    # Unlike a style, cellpadding counts only on a page that has no rule of its own for tables.
     return (
-        '<table style="margin-left:0"><caption style="caption-side:top;text-align:left">'
+        '<table cellpadding="6" style="margin-left:0">'
+        '<caption style="caption-side:top;text-align:left">'
         f"{escape(caption)}</caption><thead>{line('th', header) if header else ''}</thead>"
         f"<tbody>{''.join(line('td', row) for row in rows)}</tbody></table>"
     )
