@@ -10,7 +10,7 @@ dependencies:
   - charset-normalizer>=3.3
   - comm>=0.1.3
   - filelock>=3.15.1
-  - hatchling>=1.26
+  - hatchling>=1.27
   - ipykernel>=6.17.1
   - ipython>=8.20
   - ipywidgets>=8.1
