@@ -11,7 +11,7 @@ dependencies:
   - comm>=0.1.3
   - filelock>=3.15.1
   - hatchling>=1.27
-  - ipykernel>=6.17.1
+  - ipykernel>=6.12
   - ipython>=8.20
   - ipywidgets>=8.1
   - jinja2>=3.1
