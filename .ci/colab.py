@@ -2,14 +2,14 @@
 
     python .ci/colab.py [NOTEBOOK ...]
 
-Each notebook runs in a kernel of Colab's versions, and each slider is moved by the messages that a
-browser sends. Colab's own pages are not part of this.
+Each runs in a kernel of Colab's versions, and each slider is moved by the messages that a browser
+sends. A lecture runs as the site offers it, so it has to fetch the wheel and its data by itself:
+name one first. Colab's own pages are not part of this.
 """
 
 import json
 import os
 import re
-import shutil
 import subprocess
 import sys
 import tempfile
@@ -21,6 +21,13 @@ import nbformat
 from jupyter_client import BlockingKernelClient, KernelManager
 from jupyter_client.kernelspec import KernelSpecManager
 from versions import ROOT, UV, pythons
+
+sys.path.insert(0, str(ROOT))
+
+from qteach.classroom.course import Course
+from qteach.publishing.bundle.contents import handouts
+from qteach.publishing.site.colab import offer
+from tests.browser.site_checks import served
 
 # From pip-freeze.txt in googlecolab/backend-info: what the library and its kernel load.
 PINS = """
@@ -67,12 +74,13 @@ def version_of(python: str) -> str:
     return run(python, "-c", "import sysconfig; print(sysconfig.get_python_version())").strip()
 
 
-def install(python: Path, wheel: Path) -> Iterator[str]:
-    """Even an added package is a fault: Colab may have it, in a version that is not pinned here."""
+def installed(python: Path) -> set[str]:
     pip = (python, "-m", "pip", "--disable-pip-version-check")
-    before = set(run(*pip, "list", "--format", "freeze").split())
-    run(*pip, "install", "--quiet", wheel)
-    after = set(run(*pip, "list", "--format", "freeze").split())
+    return set(run(*pip, "list", "--format", "freeze").split())
+
+
+def changes(before: set[str], after: set[str]) -> Iterator[str]:
+    """Even an added package is a fault: Colab may have it, in a version that is not pinned here."""
     print(f"To {len(before)} packages pip added {', '.join(sorted(after - before))}", flush=True)
     yield from (f"pip replaced {each}" for each in sorted(before - after))
     yield from (f"pip added {each}" for each in after - before if not each.startswith("qteach=="))
@@ -165,29 +173,27 @@ def try_notebook(path: Path, kernels: Path, folder: Path) -> list[str]:
         manager.shutdown_kernel(now=True)
     if path.parent.name == "lectures" and not moved:
         page.faults.append("no slider is shown")
-    name = os.path.relpath(path, ROOT)
+    name = f"{path.parent.name}/{path.name}"
     print(f"{name}: {moved} controls moved, {len(page.faults)} faults", flush=True)
     return [f"{name}: {fault}" for fault in dict.fromkeys(page.faults)]
 
 
-def check(notebooks: list[Path], scratch: Path) -> list[str]:
+def check(notebooks: list[str], scratch: Path) -> list[str]:
     python = make_environment(scratch / "venv")
-    release = (sys.executable, "-m", "qteach", "release", "--library", scratch)
-    subprocess.run(release, cwd=ROOT, check=True, stdout=subprocess.DEVNULL)
-    (wheel,) = scratch.glob("qteach-*.whl")
-    faults = list(install(python, wheel))
-
-    kernels, folder = scratch / "kernels", scratch / "content"
+    kernels, folder, site = scratch / "kernels", scratch / "content", scratch / "site"
     (kernels / "colab").mkdir(parents=True)
+    folder.mkdir()
     argv = [str(python), "-m", "ipykernel_launcher", "-f", "{connection_file}"]
     (kernels / "colab/kernel.json").write_text(json.dumps({"argv": argv, "display_name": "Colab"}))
-    shutil.copytree(ROOT / "lectures/data", folder / "data")
-    for path in notebooks:
-        faults += try_notebook(path, kernels, folder)
-    return faults
+    before, faults = installed(python), []
+    with served(site) as address:
+        offer(handouts(Course(ROOT), []), address, site)
+        for name in notebooks:
+            path = site / name if (site / name).exists() else ROOT / name
+            faults += try_notebook(path, kernels, folder)
+    return [*faults, *changes(before, installed(python))]
 
 
 if __name__ == "__main__":
-    chosen = [Path(name).resolve() for name in sys.argv[1:]] or [ROOT / name for name in CHOICE]
     with tempfile.TemporaryDirectory() as scratch:
-        sys.exit("\n".join(check(chosen, Path(scratch))) or None)
+        sys.exit("\n".join(check(sys.argv[1:] or CHOICE, Path(scratch))) or None)

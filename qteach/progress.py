@@ -13,7 +13,8 @@ PATIENCE = 3.0
 def progress(doing: str) -> Iterator[Callable[[float], None]]:
     """Yields a function to call with the share that is done."""
     # A notebook paints stderr as an error, and nbgrader takes marks off for it.
-    stream = sys.stdout if "ipykernel" in sys.modules else sys.stderr
+    in_a_notebook = "ipykernel" in sys.modules or "pyodide_kernel" in sys.modules
+    stream = sys.stdout if in_a_notebook else sys.stderr
     due, shown = time.monotonic() + PATIENCE, ""
 
     def report(share: float) -> None:

@@ -124,6 +124,15 @@ def test_off_colab_the_set_up_cell_does_nothing_and_it_names_only_its_own_data(t
     assert set(names) == {"__builtins__", "sys"}
 
 
+def test_a_quiz_keeps_its_answer_folded_on_colab(tmp_path):
+    colab.offer(
+        {LECTURE: (ROOT / "lectures/00_start.ipynb").read_bytes()}, "https://a.edu", tmp_path
+    )
+    quizzes = [c for c in nbformat.read(tmp_path / LECTURE, 4).cells if "qt.quiz(" in c.source]
+    folded = {(cell.metadata.cellView, cell.source.splitlines()[0]) for cell in quizzes}
+    assert folded == {("form", "# @title Quick check: run this cell.")}
+
+
 @pytest.mark.parametrize(
     "address", ["example.edu/queueing", "https://example.edu/index.html", "https://a.edu/b c"]
 )

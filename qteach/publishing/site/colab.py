@@ -60,6 +60,13 @@ def _with_setup(name: str, handouts: Mapping[str, bytes], address: str) -> bytes
     }
     source = _INSTALL.format(site=address, requirements=_REQUIREMENTS)
     source += _FETCH.format(files=data) if data else ""
+    for cell in notebook.cells:
+        # Colab folds a cell in a way of its own, and a quiz's source names its answer.
+        is_folded = cell.metadata.get("jupyter", {}).get("source_hidden")
+        if is_folded and cell.cell_type == "code" and name.startswith("lectures/"):
+            cell.metadata["cellView"] = "form"
+            is_titled = cell.source.startswith("# ")
+            cell.source = f"# @title {cell.source[2:]}" if is_titled else f"# @title\n{cell.source}"
     # After the student's number, since the assignments call that one the first cell.
     position = 1 if notebook.cells and "STUDENT_ID" in notebook.cells[0].source else 0
     notebook.cells.insert(position, as_site_note(v4.new_code_cell(source, id="qteach-colab")))
