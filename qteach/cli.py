@@ -82,30 +82,41 @@ def release(
     ] = None,
     assignment: Annotated[
         list[str] | None,
-        typer.Option(help="One to put in the bundle; repeat it for more. By default, all."),
+        typer.Option(help="One to hand out; repeat it for more. By default a bundle has all."),
     ] = None,
     library: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Only build the students' wheel, in DIR.")
     ] = None,
+    exchange: Annotated[
+        bool,
+        typer.Option("--exchange", help="Also put the lectures and any --assignment on the hub."),
+    ] = False,
 ) -> None:
     """Remake assignments/ from solutions/."""
     if library:
         from qteach.publishing.wheel import write_wheel
 
-        if force or check or bundle or assignment or term is not None:
+        if force or check or bundle or exchange or assignment or term is not None:
             raise CourseError("--library builds only the wheel, and takes no other option.")
         print(f"{write_wheel(library)} is the students' wheel.")
         return
     from qteach.classroom.release import differences, release
     from qteach.publishing.leaks import release_warnings
 
-    if (assignment and not bundle) or (check and bundle):
-        raise CourseError("--assignment goes with --bundle, and --bundle does not go with --check.")
+    if (assignment and not (bundle or exchange)) or (check and (bundle or exchange)):
+        raise CourseError(
+            "--assignment goes with --bundle or --exchange, and --check with neither."
+        )
     course = Course.find()
     if bundle:
         from qteach.publishing.bundle import Bundle
 
         copy = Bundle(course, bundle, assignment or [])
+    if exchange:
+        from qteach.classroom.handout import Handout
+        from qteach.publishing.bundle.contents import gather
+
+        handout = Handout(course, assignment or [])
     if check:
         outcomes = differences(course)
     else:
@@ -113,6 +124,8 @@ def release(
     print(*outcomes, sep="\n")
     if bundle:
         print(copy.write())
+    if exchange:  # With all assignments, so that the lectures keep their links to later ones.
+        print(handout.write(gather(course, course.assignment_names()).files))
     raise typer.Exit(0 if all(outcome.ok for outcome in outcomes) else 1)
 
 
@@ -133,7 +146,10 @@ def _warn(message: str) -> None:
 @app.command()
 def grade(
     assignment: str,
-    source: Annotated[Path, typer.Argument(help="The downloaded zip, or a folder.")],
+    source: Annotated[
+        Path | None,
+        typer.Argument(help="The downloaded zip, or a folder. By default, the exchange."),
+    ] = None,
     jobs: Annotated[int | None, typer.Option(min=1, help="By default, all cores.")] = None,
     timeout: Annotated[float, typer.Option(min=0.1, help="Seconds that one cell may take.")] = 30,
     memory: Annotated[
@@ -175,7 +191,7 @@ def _progress(what: str) -> Iterator[Callable[[int, int], None]]:
         yield lambda done, total: bar.update(task, completed=done, total=total)
 
 
-def _grade(course: Course, assignment: str, source: Path, options: "Options") -> None:
+def _grade(course: Course, assignment: str, source: Path | None, options: "Options") -> None:
     from qteach.classroom.grading.batch import grade
 
     with _progress("Grading") as progress:
@@ -191,7 +207,9 @@ def mark(assignment: str, no_browser: NoBrowser = False, port: Port = None) -> N
     def announce(address: str) -> None:
         print(f"Marking is open at\n\n    {address}\n\nPress Ctrl+C here to stop.", flush=True)
 
-    open_marking(Course.find(), assignment, browser=not no_browser, port=port, announce=announce)
+    course, browser = Course.find(), not no_browser
+    if on_hub := open_marking(course, assignment, browser=browser, port=port, announce=announce):
+        print(f"Marking is open at\n\n    {on_hub}\n")
 
 
 @app.command()
@@ -203,12 +221,22 @@ def feedback(
     answers: Annotated[
         bool, typer.Option("--answers", help="Add the right values for each student's numbers.")
     ] = False,
+    exchange: Annotated[
+        bool, typer.Option("--exchange", help="Also release the pages to the Assignment List.")
+    ] = False,
 ) -> None:
     """Remake the feedback and the report, after marking."""
     from qteach.classroom.returning import give_back
 
     with _progress("Feedback") as progress:
-        done = give_back(Course.find(), assignment, archive=zip, answers=answers, progress=progress)
+        done = give_back(
+            Course.find(),
+            assignment,
+            archive=zip,
+            answers=answers,
+            exchange=exchange,
+            progress=progress,
+        )
     print(done)
 
 

@@ -78,6 +78,8 @@ class Admission:
             if result.graded == before.graded:
                 settled = result.mended_files if is_mend else before.mended_files
                 cleared = replace(before, problem="", problem_files="", mended_files=settled)
+                if choice.attempt.order < student.last_file[0].order:  # A broken one came since.
+                    cleared.flags = list(dict.fromkeys(before.flags + choice.flags))
                 self._save(replace(cleared, mend=result.mend))
                 return UNCHANGED
         return Job(result, choice.data, repaired.notebook)
@@ -115,6 +117,8 @@ class Admission:
             before.user_id = student.id
         if student.system:
             before.system, before.download_name = student.system, entry.name
+        if student.receipt and student.receipt.secret:
+            before.secret, before.notebooks = student.receipt.secret, student.receipt.notebooks
         return before
 
     @cached_property

@@ -20,8 +20,9 @@ from qteach.classroom.grading.rehearsal import Rehearsal, rehearse
 from qteach.classroom.grading.settings import Settings, load_settings
 from qteach.classroom.grading.shelves import Shelves
 from qteach.classroom.grading.workers import missing_sandbox, pool, run_submission
-from qteach.classroom.intake.archive import list_source
-from qteach.classroom.intake.layouts import Student, sort_by_student
+from qteach.classroom.hub import hub_address
+from qteach.classroom.intake.layouts import Student
+from qteach.classroom.intake.source import own_inbound, students_in
 from qteach.classroom.intake.template import Template
 from qteach.classroom.notebooks import grading
 from qteach.classroom.outline import outline
@@ -69,17 +70,18 @@ def exclusively(course: Course) -> Iterator[None]:
 def grade(
     course: Course,
     assignment: str,
-    source: Path,
+    source: Path | None,
     options: Options,
     *,
     progress: Callable[[int, int], None] = lambda done, total: None,
     warn: Callable[[str], None] = lambda message: None,
 ) -> Summary:
-    """Grade what is new or changed in `source`, and write the feedback and the report."""
+    """Grade what is new or changed in `source`, or else in the exchange, and write the pages."""
     course.require_solutions("Grading")
-    students = sort_by_student(list_source(source))
-    if not students:
-        raise CourseError(f"{source} holds no submissions.")
+    source = source or own_inbound(course, assignment)
+    students = students_in(course, assignment, source, warn)
+    if hub_address(course):  # Code that ran as the lecturer could hand the solutions to all there.
+        options = replace(options, require_sandbox=True)
     missing = None if options.scheduler else missing_sandbox(options.require_sandbox)
     with exclusively(course), open_book(course) as book:
         template = Template.load(course, assignment, record=True)

@@ -72,5 +72,6 @@ def handed_in_utc(result: Result, settings: Settings) -> datetime | None:
 
 
 def _utc(local: str, zone: tzinfo) -> datetime:
-    """As nbgrader stores a time."""
-    return datetime.fromisoformat(local).replace(tzinfo=zone).astimezone(UTC).replace(tzinfo=None)
+    """As nbgrader stores a time. `zone` is for one that names none."""
+    when = datetime.fromisoformat(local)
+    return when.replace(tzinfo=when.tzinfo or zone).astimezone(UTC).replace(tzinfo=None)

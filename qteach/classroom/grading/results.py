@@ -20,16 +20,20 @@ class Result:
     name: str = ""
     file: str = ""
     system: str = ""
-    """Where it was downloaded from: canvas, moodle, blackboard or brightspace, if any."""
+    """Where it was downloaded from: canvas, moodle, blackboard, brightspace or exchange."""
     download_name: str = ""
     """Its path in that download. A mended file leaves it as it is."""
+    secret: str = ""
+    """That of the submission in nbgrader's exchange under which the feedback is fetched."""
+    notebooks: list[str] = field(default_factory=list)
+    """The names of that submission's notebooks."""
     typed_id: str = ""
     """The STUDENT_ID in the notebook."""
     user_id: str = ""
     """Canvas's id for one who was first graded anonymously."""
     late: bool = False
     handed_in: str = ""
-    """The time in the download, in ISO form and in the download's own time zone."""
+    """The time in the download, in ISO form. Only the exchange's says in which zone it is."""
     attempt: float = 0
     problem: str = ""
     """Why the latest submission could not be graded."""

@@ -66,7 +66,7 @@ def _list_folder(folder: Path, trail: tuple[str, ...] = ()) -> list[Entry]:
 
 
 def _file(parts: tuple[str, ...], path: Path) -> Entry:
-    return Entry(_tidy(parts), path.stat().st_size, lambda: path.open("rb"))
+    return Entry(tidy(parts), path.stat().st_size, lambda: path.open("rb"))
 
 
 def _nothing() -> IO[bytes]:
@@ -89,7 +89,7 @@ def list_zip(file: Path | IO[bytes], name: str) -> list[Entry]:
         if stat.S_ISLNK(member.external_attr >> 16):
             raise CourseError(f"{name} is refused: {path} is a link.")
         if path not in filled:  # An empty folder stays, as a student who handed in nothing.
-            parts = _tidy(tuple(part for part in path.split("/") if part != "."))
+            parts = tidy(tuple(part for part in path.split("/") if part != "."))
             opener = _nothing if member.is_dir() else partial(archive.open, member)
             entries.append(Entry(parts, member.file_size, opener))
     return _checked(name, entries)
@@ -106,7 +106,8 @@ def _path_of(member: zipfile.ZipInfo) -> str:
     return path.replace("\\", "/")
 
 
-def _tidy(parts: tuple[str, ...]) -> tuple[str, ...]:
+def tidy(parts: tuple[str, ...]) -> tuple[str, ...]:
+    """Names as text that can be stored and compared, whatever bytes they were."""
     return tuple(unicodedata.normalize("NFC", p.encode(errors="replace").decode()) for p in parts)
 
 

@@ -40,13 +40,17 @@ def choose(student: Student, template: Template, solutions: dict[str, NotebookNo
     faults: list[str] = []
     for number, attempt in enumerate(attempts):
         later_faults = list(faults)
-        found = _candidates(student.attempts[attempt], template, solutions, faults)
+        entries = student.attempts[attempt]
+        found = _candidates(entries, template, solutions, faults)
+        if len(found) > 1 and student.system == "exchange":
+            found = _the_fetched_one(entries, found, template, solutions) or found
         if len(found) > 1:
             names = " and ".join(choice.file for choice in found)
             raise CourseError(f"There are different notebooks for this assignment: {names}.")
         if not found:
             continue
         choice = replace(found[0], attempt=attempt)
+        choice.flags += attempt.flags
         if later_faults:
             choice.flags.append(f"An earlier attempt was graded, because {later_faults[0]}")
         elif broken := [
@@ -85,6 +89,22 @@ def _candidates(
         choice.flags.append(f"Only an automatic copy was found: {choice.file}.")
     worked = [choice for key, choice in versions.items() if key != blank]
     return worked or list((versions or autosaves).values())
+
+
+def _the_fetched_one(
+    entries: list[Entry],
+    found: list[Choice],
+    template: Template,
+    solutions: dict[str, NotebookNode],
+) -> list[Choice]:
+    """The exchange takes a student's whole folder, with any copies. Empty if that one is blank."""
+    namesakes = [entry for entry in entries if entry.parts[-1] == f"{template.notebook_name}.ipynb"]
+    fetched = _candidates(namesakes, template, solutions, [])
+    if not fetched or fingerprint(fetched[0].notebook) == fingerprint(template.released):
+        return []
+    other = next(c for c in found if fingerprint(c.notebook) != fingerprint(fetched[0].notebook))
+    fetched[0].flags.append(f"{fetched[0].file} was graded, but there is another: {other.file}.")
+    return fetched
 
 
 def _unpacked(entries: list[Entry], faults: list[str], depth: int = 0) -> Iterator[Entry]:

@@ -44,6 +44,15 @@ class Attempt:
     order: float = 0
     when: datetime | None = None
     late: bool = False
+    flags: tuple[str, ...] = field(default=(), repr=False)  # Records hold a hash of the repr.
+
+
+@dataclass(frozen=True)
+class Receipt:
+    """What a submission to nbgrader's exchange needs to be given its feedback there."""
+
+    secret: str = ""
+    notebooks: list[str] = field(default_factory=list)
 
 
 @dataclass
@@ -53,6 +62,8 @@ class Student:
     id: str
     name: str = ""
     attempts: dict[Attempt, list[Entry]] = field(default_factory=lambda: defaultdict(list))
+    receipt: Receipt | None = None
+    """For one in the exchange: that of the last whole submission, or else an empty one."""
 
     @property
     def last_file(self) -> tuple[Attempt, Entry]:
@@ -62,7 +73,7 @@ class Student:
 
     @property
     def system(self) -> str:
-        return system_of(self.last_file[1].name)
+        return "exchange" if self.receipt else system_of(self.last_file[1].name)
 
     def fingerprint(self, *, with_names: bool = False) -> str:
         """A hash of all the files. Their names change with lateness and with anonymity."""
@@ -85,7 +96,7 @@ def sort_by_student(entries: list[Entry]) -> list[Student]:
     students: dict[str, Student] = {}
     for entry in entries:
         raw_id, name, attempt = _identify(entry, usernames)
-        student = students.setdefault(raw_id, Student(_folder_name(raw_id), name))
+        student = students.setdefault(raw_id, Student(folder_name(raw_id), name))
         student.attempts[attempt].append(entry)
     for student in students.values():
         if student.system == "canvas":  # Its download holds the files of the last attempt only.
@@ -170,7 +181,7 @@ def _blackboard_users(entries: list[Entry]) -> dict[str, tuple[str, str]]:
     return users
 
 
-def _folder_name(text: str) -> str:
+def folder_name(text: str) -> str:
     """nbgrader makes a folder of an id, and globs it. Ids that differ stay different."""
     safe = re.sub(r'[\x00-\x1f\x7f/\\:*?"<>|\[\]{}]|^[. ]|[. ]$', "_", text)[:60]
     return safe if safe == text != "" else f"{safe}-{hashlib.sha256(text.encode()).hexdigest()[:6]}"

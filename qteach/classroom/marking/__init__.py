@@ -4,6 +4,7 @@ from collections.abc import Callable
 from urllib.parse import quote
 
 from qteach.classroom.course import Course
+from qteach.classroom.hub import hub_address
 from qteach.classroom.lab import open_lab
 from qteach.classroom.marking.desk import open_desk
 
@@ -17,9 +18,15 @@ def open_marking(
     browser: bool,
     port: int | None,
     announce: Callable[[str], None],
-) -> None:
-    """Serve the course until interrupted, starting at the page that marks `assignment`."""
+) -> str | None:
+    """Serve the course until interrupted, starting at the page that marks `assignment`.
+
+    A hub serves that page already. There this only returns its address, unless `port` is given.
+    """
     with open_desk(course, assignment) as desk:
         desk.overview()  # If there is nothing to mark, the terminal is the place to say so.
         page = f"/qteach/mark/{quote(desk.assignment)}"
+    if port is None and (hub := hub_address(course)):
+        return hub + page
     open_lab(course, browser=browser, port=port, announce=announce, page=page)
+    return None

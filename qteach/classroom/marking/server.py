@@ -1,12 +1,14 @@
 """The Jupyter server extension that serves the marking page, behind Jupyter's own token."""
 
 import json
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
+from jupyter_server.auth.decorator import allow_unauthenticated
 from jupyter_server.base.handlers import APIHandler, JupyterHandler
 from jupyter_server.serverapp import ServerApp
 from tornado import web
@@ -22,20 +24,31 @@ _POLICY = (
 )
 
 
-class _File(JupyterHandler):
+class _Page(JupyterHandler):
     @property
     def content_security_policy(self) -> str:
         return _POLICY
 
     @web.authenticated
-    def get(self, name: str = "page.html") -> None:
-        file = _STATIC / name
-        if not file.is_file():
-            raise web.HTTPError(404)
-        self.set_header("Content-Type", f"{_TYPES[file.suffix]}; charset=utf-8")
-        self.set_header("Cache-Control", "no-cache")
+    def get(self) -> None:
         self.xsrf_token  # noqa: B018  Asking for it sets its cookie.
-        self.finish(file.read_bytes())
+        _send(self, _STATIC / "page.html")
+
+
+class _Script(web.RequestHandler):
+    """Open to all, as Jupyter's are: a hub wants a header that no browser sends for a module."""
+
+    @allow_unauthenticated
+    def get(self, name: str) -> None:
+        _send(self, _STATIC / name)
+
+
+def _send(handler: web.RequestHandler, file: Path) -> None:
+    if not file.is_file():
+        raise web.HTTPError(404)
+    handler.set_header("Content-Type", f"{_TYPES[file.suffix]}; charset=utf-8")
+    handler.set_header("Cache-Control", "no-cache")
+    handler.finish(file.read_bytes())
 
 
 class _Api(APIHandler):
@@ -112,13 +125,14 @@ def _jupyter_server_extension_points() -> list[dict[str, str]]:
 
 def _load_jupyter_server_extension(server: ServerApp) -> None:
     server.web_app.settings["qteach_course"] = Course(Path(server.root_dir))
+    base = re.escape(server.base_url)  # On a hub it is /user/NAME/.
     server.web_app.add_handlers(  # type: ignore[no-untyped-call]
         ".*",
         [
-            (r"/qteach/mark/[^/]+", _File),
-            (r"/qteach/static/(\w+\.(?:css|js))", _File),
-            (r"/qteach/mark/([^/]+)/answers", _Overview),
-            (r"/qteach/mark/([^/]+)/answers/(\w+)", _Answer),
-            (r"/qteach/mark/([^/]+)/comments", _Comments),
+            (base + r"qteach/mark/[^/]+", _Page),
+            (base + r"qteach/static/(\w+\.(?:css|js))", _Script),
+            (base + r"qteach/mark/([^/]+)/answers", _Overview),
+            (base + r"qteach/mark/([^/]+)/answers/(\w+)", _Answer),
+            (base + r"qteach/mark/([^/]+)/comments", _Comments),
         ],
     )

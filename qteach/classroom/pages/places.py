@@ -10,6 +10,7 @@ from nbgrader import api
 from qteach.classroom.course import Course
 from qteach.classroom.grading.gradebook import Book
 from qteach.classroom.grading.results import Result
+from qteach.classroom.hub import hub_address
 from qteach.classroom.intake.template import Template
 from qteach.classroom.outline import outline
 
@@ -29,7 +30,10 @@ class Places:
     def __init__(self, course: Course, book: Book, template: Template, marked: set[str]) -> None:
         self._course, self._book, self._template = course, book, template
         self.report = course.records / "reports" / f"{template.name}.html"
-        self.marking = f"{SERVER}/qteach/mark/{quote(template.name)}"
+        hub = hub_address(course)
+        self.server = hub or SERVER
+        self.report_on_hub = hub and f"{hub}/files/records/reports/{quote(self.report.name)}"
+        self.marking = f"{self.server}/qteach/mark/{quote(template.name)}"
         self._written = [each.title for each in outline(template.complete.cells) if each.written]
         rows = (
             book.gradebook.db.query(api.SubmittedAssignment.student_id, api.SubmittedNotebook.id)
@@ -48,7 +52,7 @@ class Places:
         """The submission in formgrader, and each file that was kept as it came, newest first."""
         links, student = {}, result.student
         if key := self._submissions.get(student):
-            links["Open in formgrader"] = f"{SERVER}/formgrader/submissions/{key}/"
+            links["Open in formgrader"] = f"{self.server}/formgrader/submissions/{key}/"
         folder = self._course.records / "originals" / self._template.name / student
         kept = sorted(folder.glob("[!.]*.ipynb"), key=lambda path: -path.stat().st_mtime)
         if result.mend and folder / result.mend in kept:

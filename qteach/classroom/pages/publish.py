@@ -17,7 +17,8 @@ from qteach.classroom.intake.template import Template
 from qteach.classroom.notebooks import grading, read_notebook, write_whole
 from qteach.classroom.pages.markdown import rendered
 from qteach.classroom.pages.parts import RightValues, parts_of
-from qteach.classroom.pages.places import SERVER, Places, feedback_page
+from qteach.classroom.pages.places import Places, feedback_page
+from qteach.classroom.pages.receipts import write_receipts
 from qteach.classroom.pages.verdicts import known_hints
 
 _PAGES = Environment(
@@ -38,6 +39,7 @@ class Published:
     flagged: list[Result]
     unmarked: int
     copies: list[Group]
+    report_on_hub: str | None = None
 
     def __str__(self) -> str:
         lines = [f"{len(self.flagged)} to look at:"] if self.flagged else []
@@ -52,7 +54,8 @@ class Published:
             )
         if self.unmarked:
             lines.append(f"Answers to mark: {self.unmarked}. Run: qteach mark {self.report.stem}")
-        lines += [f"Feedback: {self.feedback}", f"Class report: {self.report}"]
+        lines.append(f"Feedback: {self.feedback}")
+        lines.append(f"Class report: {self.report_on_hub or self.report}")
         return "\n".join(map(printable, lines))
 
 
@@ -87,6 +90,7 @@ def publish(
         _write(
             page, "feedback.html", assignment=name, result=result, marks=own, most=most, parts=parts
         )
+    write_receipts(book, template, results)
 
     totals = [own.total for own in marks.values()]
     flagged = [result for result in results if result.concerns]
@@ -109,14 +113,14 @@ def publish(
         marks=marks,
         unmarked=unmarked,
         places=places,
-        server=SERVER,
         groups=groups,
         by_id={result.student: result for result in results},
         parts_of=lambda student: parts_of(
             _graded_cells(book, template, student), marks[student], hints, {}
         ),
     )
-    return Published(places.report, book.folder("feedback", "", ""), flagged, unmarked, groups)
+    feedback = book.folder("feedback", "", "")
+    return Published(places.report, feedback, flagged, unmarked, groups, places.report_on_hub)
 
 
 def _graded_cells(book: Book, template: Template, student: str) -> list[NotebookNode]:

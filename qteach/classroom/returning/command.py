@@ -1,10 +1,11 @@
-"""Writes the pages and the zip under one lock, and says what is left to do by hand."""
+"""Writes, packs and releases the pages under one lock, and says what is left to do by hand."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
 from qteach.classroom.course import Course
+from qteach.classroom.exchange import Exchange
 from qteach.classroom.grading.batch import exclusively
 from qteach.classroom.grading.gradebook import open_book
 from qteach.classroom.grading.lateness import settle
@@ -14,6 +15,7 @@ from qteach.classroom.pages.parts import RightValues
 from qteach.classroom.pages.places import feedback_page
 from qteach.classroom.pages.publish import Published, printable, publish
 from qteach.classroom.returning.answers import right_values
+from qteach.classroom.returning.exchange import release_pages
 from qteach.classroom.returning.names import Address, addresses
 from qteach.classroom.returning.packing import pack, require_room
 
@@ -43,6 +45,7 @@ def give_back(
     *,
     archive: Path | None,
     answers: bool,
+    exchange: bool = False,
     progress: Callable[[int, int], None] = lambda done, total: None,
 ) -> Returned:
     """`progress` counts the runs of the solution that `answers` takes."""
@@ -73,6 +76,8 @@ def give_back(
             named = addresses(results, template.name)
             pack(archive, {a.name: feedback_page(book, template, a.result.student) for a in named})
             remarks += _about_upload(archive, named)
+        if exchange:
+            remarks += release_pages(Exchange(course), book, template, results)
     return Returned(published, remarks)
 
 
