@@ -9,6 +9,7 @@ import socket
 import subprocess
 import sys
 import time
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -22,6 +23,10 @@ ENVIRONMENT = {
     for name, value in os.environ.items()
     if not name.startswith(("QTEACH_", "JUPYTER", "PYTHON", "VIRTUAL_ENV"))
 }
+_IMPORTS = (
+    "import ipykernel.kernelapp, ipywidgets, jupyterhub.singleuser, jupyterlab.labapp, "
+    "matplotlib.pyplot, nbgrader.apps, pandas, scipy.stats"
+)
 
 
 def run(*command, **options):
@@ -74,16 +79,20 @@ def end(processes):
     psutil.wait_procs(processes, timeout=3)
 
 
-def install(command, scratch):
+def install(command, hub):
     """From a private copy of the checkout, as the guide says."""
-    copy = scratch / "checkout"
+    copy = hub.parent / "checkout"
     copy.mkdir(mode=0o700)
     listed = run("git", "-c", f"safe.directory={ROOT}", "ls-files", "-z", cwd=ROOT)
     for name in listed.split("\0")[:-1]:
         (copy / name).parent.mkdir(parents=True, exist_ok=True)
         shutil.copyfile(ROOT / name, copy / name)
     path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])  # For uv.
-    run(*shlex.split(command), cwd=copy, env=ENVIRONMENT | {"PATH": path})
+    # Compiling every module takes a minute or two. These are the ones that are used again and again.
+    run(*shlex.split(command), cwd=copy, env=ENVIRONMENT | {"PATH": path, "UV_COMPILE_BYTECODE": "0"})
+    with ThreadPoolExecutor() as pool:
+        pythons = [hub / role / "bin/python" for role in ("lecturer", "students")]
+        list(pool.map(lambda python: run(python, "-c", _IMPORTS, cwd=hub, env=ENVIRONMENT), pythons))
 
 
 def _free_addresses(count):

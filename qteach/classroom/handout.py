@@ -25,6 +25,7 @@ class Handout:
         """`files` are those of the students' copy. Returns what to tell the lecturer."""
         with tempfile.TemporaryDirectory() as scratch:
             stage = Path(scratch)
+            (stage / "reading").mkdir()
             for name, data in files.items():
                 top, _, rest = name.partition("/")
                 if top == "assignments":

@@ -5,6 +5,8 @@ from pathlib import Path
 
 c = get_config()  # noqa: F821
 
+# A login shell would forget this environment's PATH.
+c.ServerApp.terminado_settings = {"shell_command": ["/bin/bash"]}
 # Or else anyone on this machine could listen to a kernel's output.
 c.MappingKernelManager.transport_encryption = "required"
 c.MappingKernelManager.cull_idle_timeout = 3600  # Frees the memory of a forgotten notebook.
