@@ -37,11 +37,12 @@ def go_round(log_in, accounts, guide, hub):
     for student in (ada, bo):
         week.fetch(student)
     assert own_notes.read_text() == "mine\n"
-    week.submit(ada)  # Too soon: it is blank.
-    week.answer(ada)
+    week.validate(ada, "The following cell failed")
+    week.submit(ada)
+    week.answer(ada, "s7001")
     week.validate(ada, "Success!")
     week.submit(ada, count=2)
-    week.answer(bo, week.SLIP, walls.prying_code(hub, lecturer, ada))
+    week.answer(bo, "...", week.SLIP, walls.prying_code(hub, lecturer, ada))  # Flagged for no id.
     week.submit(bo)
     walls.hand_in_as(bo, ada, hub)
     say("Two students have their lectures, and have fetched, validated and submitted.")

@@ -88,11 +88,17 @@ def install(command, hub):
         (copy / name).parent.mkdir(parents=True, exist_ok=True)
         shutil.copyfile(ROOT / name, copy / name)
     path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])  # For uv.
-    # Compiling every module takes a minute or two. These are the ones that are used again and again.
-    run(*shlex.split(command), cwd=copy, env=ENVIRONMENT | {"PATH": path, "UV_COMPILE_BYTECODE": "0"})
+    # Compiling every module takes a minute or two, so only those that are often used are.
+    run(
+        *shlex.split(command),
+        cwd=copy,
+        env=ENVIRONMENT | {"PATH": path, "UV_COMPILE_BYTECODE": "0"},
+    )
     with ThreadPoolExecutor() as pool:
         pythons = [hub / role / "bin/python" for role in ("lecturer", "students")]
-        list(pool.map(lambda python: run(python, "-c", _IMPORTS, cwd=hub, env=ENVIRONMENT), pythons))
+        list(
+            pool.map(lambda python: run(python, "-c", _IMPORTS, cwd=hub, env=ENVIRONMENT), pythons)
+        )
 
 
 def _free_addresses(count):

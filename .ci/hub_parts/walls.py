@@ -50,6 +50,7 @@ def check(student, other, lecturer, hub):
     done = student.account.run(hub / "students/bin/python", "-c", "import qteach.classroom")
     assert "No module named 'qteach.classroom'" in done.stderr, done.stderr
     _no_answers_in_sight(student, hub)
+    assert "without encryption" not in (hub / "state/log").read_text(errors="replace")
 
     for owner, page in [(other, "api/contents"), (lecturer, f"qteach/mark/{NAME}/answers")]:
         address = f"{owner.server}/{page}"
@@ -65,7 +66,8 @@ def _no_answers_in_sight(student, hub):
     """In all that the student can find of the course, outside their own home."""
     find = ["find", hub.parent, "-path", student.account.home, "-prune", "-o", "-type", "f"]
     found = student.account.run(*find, "-readable", "-print").stdout.splitlines()
-    notebooks = [path for path in found if path.endswith(".ipynb")]
+    # nbgrader ships examples of its own, with their solutions.
+    notebooks = [path for path in found if path.endswith(".ipynb") and "/nbgrader/" not in path]
     assert any("/outbound/" in path for path in notebooks)
     text = run("cat", *notebooks)
     assert "BEGIN SOLUTION" not in text and "BEGIN HIDDEN TESTS" not in text

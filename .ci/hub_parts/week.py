@@ -34,6 +34,8 @@ def hand_out(lecturer, guide):
     frame.locator(".modal-timezone").fill("+0000")
     frame.get_by_role("button", name="Save").click()
     expect(row).to_contain_text(due.replace("T", " "))
+    expect(frame.locator(".modal-backdrop")).to_have_count(0)
+    row.scroll_into_view_if_needed()
     lecturer.picture("formgrader-assignments")
 
 
@@ -59,11 +61,11 @@ def fetch(student):
     expect(student.lab.locator("#fetched_assignments_list")).to_contain_text(NAME)
 
 
-def answer(student, slips=None, more=""):
+def answer(student, typed_id, slips=None, more=""):
     """Saved as JupyterLab saves it. `more` is code at the end of the first answer."""
     address = f"{student.server}/api/contents/assignments/{NAME}/{NAME}.ipynb"
     notebook = student.request(address).json()["content"]
-    right = answered(Template.load(Course(ROOT), NAME), student.name, slips)
+    right = answered(Template.load(Course(ROOT), NAME), typed_id, slips)
     for cell, filled in zip(notebook["cells"], right.cells, strict=True):
         if "NotImplementedError()" in cell["source"] and cell["cell_type"] == "code":
             filled.source, more = f"{filled.source}\n{more}", ""
@@ -91,12 +93,19 @@ def submit(student, count=1):
 def grade(lecturer, guide, points):
     """`points` are by student. Returns the class report, and what the command said."""
     said = lecturer.type(guide.next("grade"))
-    assert "2 submissions: 2 graded." in said and "to look at" not in said, said
+    assert "2 submissions: 2 graded." in said and "1 to look at" in said, said
     report = lecturer.tab(re.search(r"Class report: (\S+)", said)[1])
     for student, marks in points.items():
-        row = report.locator("tr", has_text=student.name)
+        row = report.locator("tr", has_text=student.name).last
         expect(row).to_have_text(re.compile(f"^{re.escape(student.name)}{marks}Late"))
     lecturer.picture("report", report)
+    for link, text in [
+        (student.name, f"{marks} of 20 points"),
+        ("Open in formgrader", "Submission"),
+    ]:
+        report.get_by_role("link", name=link).first.click()
+        expect(report.locator("body")).to_contain_text(text)
+        report.go_back()
     return report, said
 
 
@@ -135,7 +144,7 @@ def give_back(lecturer, guide):
 def read_feedback(student, points):
     student.choose("Nbgrader", "Assignment List")
     submitted = student.lab.locator("#submitted_assignments_list")
-    submitted.get_by_role("button", name="Fetch Feedback").click()
+    submitted.get_by_role("button", name="Fetch Feedback").first.click()
     submitted.get_by_text("view feedback").click()
     student.picture("student-list")
     student.lab.locator(".jp-DirListing-itemText", has_text=f"{NAME}.html").dblclick()

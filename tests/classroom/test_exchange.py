@@ -145,8 +145,10 @@ def test_plain_nbgrader_releases_our_pages_also_beside_one_from_elsewhere(hub, t
 def test_only_this_assignment_is_read(hub, me):
     folder = hub.submit(me)
     folder.rename(folder.with_name(folder.name.replace(NAME, f"{NAME}_2")))
+    (hub.inbound / "ada.ipynb").write_bytes(hub.blank)
     with pytest.raises(CourseError, match="holds no submissions of 12_new"):
         hub.students()
+    assert hub.warnings[0].startswith("Passed over") and hub.warnings[0].endswith(": ada.ipynb.")
 
 
 def test_an_empty_exchange_and_a_wrong_folder_say_what_to_give(hub, me, tmp_path):
@@ -165,7 +167,9 @@ def test_work_in_anothers_name_is_not_theirs(hub, me, monkeypatch):
     assert set(hub.students()) == {me, "ada"} and "cannot be checked" in hub.warnings.pop()
     monkeypatch.setattr(os, "geteuid", lambda: os.getuid() + 1)  # Now a lecturer is reading.
     assert set(hub.students()) == {me}
-    assert hub.warnings == [f"What the account {me} handed in under another name is not graded: ada."]
+    assert hub.warnings == [
+        f"What the account {me} handed in under another name is not graded: ada."
+    ]
     with hub.course.config_file.open("a") as settings:
         settings.write("c.ExchangeCollect.check_owner = False\n")
     assert set(hub.students()) == {me, "ada"}

@@ -1,6 +1,7 @@
 """A student's server. This runs as that student, whenever the server starts."""
 
 import shutil
+from contextlib import suppress
 from pathlib import Path
 
 c = get_config()  # noqa: F821
@@ -23,6 +24,7 @@ home.chmod(0o700)  # Debian makes homes that everyone can read.
 reading = Path(__file__).resolve().parents[2] / "exchange/qteach/reading"
 for file in reading.rglob("*"):
     own = home / file.relative_to(reading)
-    if file.is_file() and not own.exists():
-        own.parent.mkdir(parents=True, exist_ok=True)
-        shutil.copyfile(file, own)
+    with suppress(OSError):  # A full disk must not cost the settings above.
+        if file.is_file() and not own.exists():
+            own.parent.mkdir(parents=True, exist_ok=True)
+            shutil.copyfile(file, own.with_name(f".{own.name}.part")).rename(own)

@@ -17,6 +17,7 @@ from typing import IO, NoReturn
 
 from nbgrader.utils import parse_utc
 
+from qteach.classroom.course import is_clutter
 from qteach.classroom.intake.archive import Entry, tidy
 from qteach.classroom.intake.layouts import Attempt, Receipt, Student, folder_name
 
@@ -26,6 +27,7 @@ SECRET = "submission_secret.txt"
 _NAME = re.compile(r"(?P<student>[^+]+)\+(?P<assignment>[^+]+)\+(?P<when>\d{4}-\d\d-\d\d[^+]*).*")
 _TIME_TO_COPY = timedelta(minutes=1)
 _LATEST_ATTEMPTS = 10
+_MAX_NOTEBOOKS = 50
 _MAX_BYTES = 100_000_000
 
 
@@ -56,9 +58,12 @@ def read_inbound(
     """Everyone who handed in `assignment`, with their latest attempts."""
     folders: dict[str, list[_Folder]] = defaultdict(list)
     in_anothers_name: dict[str, list[str]] = defaultdict(list)
-    copied = 0
+    copied, strays = 0, []
     for path in sorted(inbound.iterdir()):
-        named = _NAME.fullmatch(*tidy((path.name,)))
+        (name,) = tidy((path.name,))
+        named = _NAME.fullmatch(name)
+        if not named and not is_clutter(name):
+            strays.append(name)
         if not named or named["assignment"] != assignment:
             continue
         try:
@@ -76,6 +81,8 @@ def read_inbound(
     for owner, names in in_anothers_name.items():
         others = ", ".join(sorted(set(names))[:5])
         warn(f"What the account {owner} handed in under another name is not graded: {others}.")
+    if strays:
+        warn(f"Passed over, since nbgrader did not put it in {inbound}: {', '.join(strays[:5])}.")
     if copied:
         warn(
             f"You own {copied} of the submissions in {inbound}, as in a copy of the exchange. "
@@ -93,7 +100,7 @@ def _student(name: str, folders: list[_Folder]) -> Student:
             secret = _secret(folder, files)
             entries = _notebooks(folder, files)
             flags = _doubts_of_time(folder, [folder.status, *files.values()])
-            stems = [e.parts[-1].removesuffix(".ipynb") for e in entries]
+            stems = [n.removesuffix(".ipynb") for n in files if n != SECRET and n.isprintable()]
             student.receipt = Receipt(secret, stems)
         except OSError as error:
             reason = error.strerror or str(error)
@@ -108,6 +115,8 @@ def _files(folder: _Folder) -> dict[str, os.stat_result]:
     if not stat.S_ISDIR(folder.status.st_mode):
         raise OSError("it is not a folder")
     names = [n for n in sorted(os.listdir(folder.path)) if n.endswith(".ipynb") or n == SECRET]
+    if len(names) > _MAX_NOTEBOOKS + 1:
+        raise OSError(f"it has more than the limit of {_MAX_NOTEBOOKS} notebooks")
     files = {name: (folder.path / name).lstat() for name in names}
     for status in files.values():
         if not stat.S_ISREG(status.st_mode) or status.st_uid != folder.status.st_uid:
