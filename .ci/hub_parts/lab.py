@@ -8,7 +8,7 @@ from urllib.parse import quote
 
 from playwright.sync_api import expect
 
-PATIENCE = 180
+PATIENCE = 120
 
 
 class Person:

@@ -149,6 +149,6 @@ def read_feedback(student, points):
     student.picture("student-list")
     student.lab.locator(".jp-DirListing-itemText", has_text=f"{NAME}.html").dblclick()
     page = student.lab.frame_locator(".jp-HTMLViewer iframe").locator("body")
-    for text in (f"For {student.name},", f"{points} of 20 points", "Handed in late", COMMENT):
+    for text in (f"For {student.name}", f"{points} of 20 points", "Handed in late", COMMENT):
         expect(page).to_contain_text(text)
     student.picture("student-feedback")
