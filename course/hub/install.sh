@@ -31,7 +31,7 @@ rm -rf config && cp -R --no-preserve=mode "$here" config
 npm install --silent --prefix proxy configurable-http-proxy@5
 
 # Users cannot write here, so Python could not keep what it compiles for them.
-export UV_COMPILE_BYTECODE="${UV_COMPILE_BYTECODE:-1}" UV_LINK_MODE=copy
+export UV_COMPILE_BYTECODE="${UV_COMPILE_BYTECODE:-1}"
 environment() {
   uv venv --quiet --allow-existing --python /usr/bin/python3 "$1"
   uv pip install --quiet --python "$1/bin/python" --reinstall-package qteach "$2" \
