@@ -106,6 +106,9 @@ def grade(lecturer, guide, points):
         report.get_by_role("link", name=link).first.click()
         expect(report.locator("body")).to_contain_text(text)
         report.go_back()
+    file = lecturer.tab(report.get_by_role("link", name="File as handed in").get_attribute("href"))
+    expect(file.locator(".jp-Notebook")).to_contain_text("STUDENT_ID")
+    file.close()
     return report, said
 
 

@@ -24,7 +24,7 @@ class Exchange:
         if not hasattr(collector, "root"):
             raise CourseError(f"The exchange in {course.config_file} is not a folder.")
         self.root = Path(collector.root)
-        self.folder = self.root / CourseDirectory(config=self._config).course_id
+        self.folder: Path = self.root / CourseDirectory(config=self._config).course_id
         self.checks_owners: bool = collector.check_owner
 
     def release_assignment(self, stage: Path, assignment: str) -> None:

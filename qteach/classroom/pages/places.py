@@ -57,14 +57,14 @@ class Places:
         kept = sorted(folder.glob("[!.]*.ipynb"), key=lambda path: -path.stat().st_mtime)
         if result.mend and folder / result.mend in kept:
             kept.remove(folder / result.mend)
-            links["Your mended file"] = self._relative(folder / result.mend)
+            links["Your mended file"] = self._document(folder / result.mend)
         for age, path in enumerate(kept):
-            links[f"Earlier file {age}" if age else "File as handed in"] = self._relative(path)
+            links[f"Earlier file {age}" if age else "File as handed in"] = self._document(path)
         return links
 
     def for_concern(self, result: Result, concern: str) -> dict[str, str]:
         """Addresses by the words of their links, the most useful first."""
-        manual = self._relative(self._course.root / "docs" / "lecturers.md")
+        manual = self._document(self._course.root / "docs" / "lecturers.md")
         mending = {"How to mend a file": f"{manual}#collecting-and-grading"}
         work = self.work(result)
         if concern == result.problem or not work:
@@ -74,6 +74,12 @@ class Places:
             address = f"{self.marking}?student={quote(result.student, safe='')}"
             return {"Mark the written answer": address} | work
         return work | mending if _FILE_IN_DOUBT.search(concern) else work
+
+    def _document(self, path: Path) -> str:
+        """On a hub, JupyterLab opens it: a page served as a file may not start a download."""
+        if self.report_on_hub:
+            return f"{self.server}/lab/tree/{quote(path.relative_to(self._course.root).as_posix())}"
+        return self._relative(path)
 
     def _relative(self, path: Path) -> str:
         return quote(Path(relpath(path, self.report.parent)).as_posix())
