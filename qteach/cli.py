@@ -114,7 +114,7 @@ def release(
         copy = Bundle(course, bundle, assignment or [])
     if exchange:
         from qteach.classroom.handout import Handout
-        from qteach.publishing.bundle.contents import gather
+        from qteach.publishing.bundle.contents import handouts
 
         handout = Handout(course, assignment or [])
     if check:
@@ -125,7 +125,7 @@ def release(
     if bundle:
         print(copy.write())
     if exchange:  # With all assignments, so that the lectures keep their links to later ones.
-        print(handout.write(gather(course, course.assignment_names()).files))
+        print(handout.write(handouts(course, course.assignment_names())))
     raise typer.Exit(0 if all(outcome.ok for outcome in outcomes) else 1)
 
 
@@ -359,8 +359,11 @@ def site(
 
     if pyodide and not live:
         raise CourseError("--pyodide goes with --live.")
-    page = build_site(Course.find(), output, jobs=jobs, report=_warn)
+    page = build_site(Course.find(), output, jobs=jobs, report=_warn, live=live, pyodide=pyodide)
     print(f"Open {page}")
+    if live:
+        print("The live copy needs a web server. To try it, run this in that folder:")
+        print("    python3 -m http.server --bind 127.0.0.1")
 
 
 def main() -> None:

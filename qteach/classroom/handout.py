@@ -9,8 +9,6 @@ from qteach.classroom.course import Course
 from qteach.classroom.exchange import Exchange
 from qteach.classroom.notebooks import write_whole
 
-_SETTINGS = "course/nbgrader_config.py"
-
 
 class Handout:
     """Checks its arguments at once. Students' servers copy what is in `reading/` to their homes."""
@@ -22,7 +20,7 @@ class Handout:
         self.exchange = Exchange(course)
 
     def write(self, files: Mapping[str, bytes]) -> str:
-        """`files` are those of the students' copy. Returns what to tell the lecturer."""
+        """`files` are the notebooks, data and pages. Returns what to tell the lecturer."""
         with tempfile.TemporaryDirectory() as scratch:
             stage = Path(scratch)
             (stage / "reading").mkdir()
@@ -30,7 +28,7 @@ class Handout:
                 top, _, rest = name.partition("/")
                 if top == "assignments":
                     write_whole(stage / "release" / rest, data)
-                elif top in ("lectures", "docs", "course") and name != _SETTINGS:
+                else:
                     write_whole(stage / "reading" / name, data)
             for assignment in self.assignments:
                 self.exchange.release_assignment(stage, assignment)

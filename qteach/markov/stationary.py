@@ -8,7 +8,9 @@ import numpy as np
 import scipy
 from numpy.lib.stride_tricks import as_strided
 
-from qteach.markov.arrays import Array, check_states
+from qteach.markov.arrays import Array, TooManyStatesError, check_states
+
+_MOST_ROWS = math.isqrt(np.iinfo(np.intp).max // 8)  # Of a square of floats: 16,383 in a browser.
 
 
 def solve_stationary(generator: scipy.sparse.sparray) -> Array:
@@ -20,6 +22,11 @@ def solve_stationary(generator: scipy.sparse.sparray) -> Array:
     moves, size = generator.tocoo(), generator.shape[0]
     down, up = bandwidths(moves)
     check_states(size * (down + up), "Solving this model numerically")
+    if size > _MOST_ROWS:
+        raise TooManyStatesError(
+            f"Solving this model numerically needs {size:,} states, and this Python can address "
+            f"only {_MOST_ROWS:,}."
+        )
     # A square matrix whose rows overlap in memory: only the band has places of its own.
     memory = np.zeros((size - 1) * (down + up) + size)
     band = as_strided(memory, (size, size), ((down + up) * memory.itemsize, memory.itemsize))

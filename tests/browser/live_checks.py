@@ -32,6 +32,12 @@ for path in sorted(pathlib.Path("../assignments").glob("*/*.ipynb")):
         logs = [text for name, text in names.items() if name[0] != "_" and isinstance(text, str)]
         print(path.stem, hashlib.sha256(repr([vars(names["my"]), logs]).encode()).hexdigest())
 """
+_WITH_32_BITS = """
+import qteach as qt
+shop = qt.WorkloadConstraint(arrival_rate=1.5, service_rate=5, limit=6, order_size=[0, 0.5, 0.5])
+print(qt.simulate(shop, 2000).mean_wip)
+print(round(qt.MM1(arrival_rate=0.997, service_rate=1).chain_measures()["mean_number"], 4))
+"""
 _WORKBOOK = """
 import qteach as qt, openpyxl
 book = openpyxl.Workbook()
@@ -95,18 +101,19 @@ def lecture(name, visit):
 
 
 def own_numbers(visit):
-    """Also reads a workbook, which needs every package that comes on demand."""
+    """Also what needs care with 32 bits, and a workbook, for every package that comes on demand."""
     page = visit.page
     live.open_live(page, visit.root, "lectures/00_start.ipynb")
     live.wait_for_kernel(page)
     cell = page.locator(".jp-CodeCell").first
-    there = live.run(cell, _OWN_NUMBERS + _WORKBOOK)
+    code = _OWN_NUMBERS + _WITH_32_BITS + _WORKBOOK
+    there = live.run(cell, code)
     files = shutil.copytree(visit.site / "live" / "files", visit.scratch / "files")
-    command = [sys.executable, "-c", _OWN_NUMBERS + _WORKBOOK]
+    command = [sys.executable, "-c", code]
     here = subprocess.check_output(command, cwd=files / "lectures", text=True)
     assert there.split() == here.split(), f"{there}\nis not\n{here}"
     assignments = len(list(files.glob("assignments/*/")))
-    assert len(set(here.splitlines())) > 2 * assignments and here.endswith("40 3\n")
+    assert len(set(here.splitlines())) > 2 * assignments and here.endswith("332.3333\n40 3\n")
     return f"three students get the same numbers as here, in {assignments} assignments"
 
 
