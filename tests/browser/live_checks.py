@@ -35,7 +35,7 @@ for path in sorted(pathlib.Path("../assignments").glob("*/*.ipynb")):
 _WITH_32_BITS = """
 import qteach as qt
 shop = qt.WorkloadConstraint(arrival_rate=1.5, service_rate=5, limit=6, order_size=[0, 0.5, 0.5])
-print(qt.simulate(shop, 2000).mean_wip)
+print(qt.simulate(shop, 2000, seed=1).mean_wip)
 print(round(qt.MM1(arrival_rate=0.997, service_rate=1).chain_measures()["mean_number"], 4))
 """
 _WORKBOOK = """
@@ -111,7 +111,7 @@ def own_numbers(visit):
     files = shutil.copytree(visit.site / "live" / "files", visit.scratch / "files")
     command = [sys.executable, "-c", code]
     here = subprocess.check_output(command, cwd=files / "lectures", text=True)
-    assert there.split() == here.split(), f"{there}\nis not\n{here}"
+    assert there.split() == here.split(), set(there.splitlines()) ^ set(here.splitlines())
     assignments = len(list(files.glob("assignments/*/")))
     assert len(set(here.splitlines())) > 2 * assignments and here.endswith("332.3333\n40 3\n")
     return f"three students get the same numbers as here, in {assignments} assignments"
