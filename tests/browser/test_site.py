@@ -3,6 +3,7 @@
 import os
 import re
 import shutil
+import zipfile
 
 import nbformat
 import numpy as np
@@ -143,3 +144,30 @@ def test_a_warning_fails_the_build_in_one_line_and_leaves_the_former_site(site, 
     (line,) = str(caught.value).splitlines()
     assert line.startswith(f"{LECTURE}, cell 1 (# 1. A tiny lecture): ")
     assert (course / "site" / PAGE).read_bytes() == (site / PAGE).read_bytes()
+
+
+@pytest.mark.slow
+def test_a_live_site_for_colab_offers_every_route_and_is_searched_for_leaks(site, page, tmp_path):
+    course = shutil.copytree(site.parent, tmp_path / "course")
+    (course / "course/site").mkdir()
+    (course / "course/site/settings.toml").write_text('address = "https://example.edu/queues"')
+    assert "needs a web server" in qteach("site", "--live", cwd=course).stdout
+    live = course / "site"
+    assert list(checks.all_faults(page.context.browser, live, course)) == []
+    for notebook in (LECTURE, ASSIGNMENT):
+        show(page, live, notebook.replace(".ipynb", ".html"))
+        buttons = {
+            a.inner_text(): a.evaluate("a => a.href") for a in page.locator("a.button").all()
+        }
+        assert buttons["Open live"] == f"{live.as_uri()}/live/notebooks/index.html?path={notebook}"
+        assert buttons["Download"] == f"{live.as_uri()}/{notebook}"
+        assert "https://example.edu/queues/" in (live / notebook).read_text("utf-8")
+
+    solution = course / ASSIGNMENT.replace("assignments", "solutions")
+    shutil.copyfile(solution, live / "live/files" / ASSIGNMENT)
+    with zipfile.ZipFile(next(live.glob("live/wheels/qteach-*")), "a") as wheel:
+        wheel.write(solution, "qteach/_course/solution.ipynb")
+    assert [fault.split("/")[1] for fault in checks.leaks(live, course)] == ["files", "wheels"]
+
+    qteach("site", cwd=course)
+    assert not (live / "live").exists()

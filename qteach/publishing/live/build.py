@@ -37,6 +37,8 @@ def write_live(
     page = {
         "appName": title,
         "appUrl": "./tree",
+        # It would put the open folder into the address, which a static host then cannot reload.
+        "disabledExtensions": ["@jupyter-notebook/application-extension:tree-updater"],
         "faviconUrl": "./tree/favicon.ico",
         "litePluginSettings": {_KERNEL: _kernel(wheels, is_whole=pyodide is not None)},
     }
