@@ -20,8 +20,8 @@ Start with [the first lecture]({{first}}).
 **{WARNING}** To keep a notebook or to hand it in, open it and press **Download**. To go on
 elsewhere, press **Upload** in the list of files there.
 
-A newer version of this site never replaces a notebook that you have opened. To get the site's version,
-rename yours in the list of files, and reload the page.
+A newer version of this site never replaces a notebook that you have opened. To get the site's
+version, rename yours in the list of files, and reload the page.
 """
 
 
