@@ -15,7 +15,7 @@ _NOTE = f"> **{WARNING}** To keep a copy or to hand in, press **Download** in th
 _README = f"""\
 # The course in your browser
 
-Start with [the first lecture]({{first}}).
+Open the folder `lectures` in the list of files, and start with the first.
 
 **{WARNING}** To keep a notebook or to hand it in, open it and press **Download**. To go on
 elsewhere, press **Upload** in the list of files there.
@@ -23,8 +23,6 @@ elsewhere, press **Upload** in the list of files there.
 A newer version of this site never replaces a notebook that you have opened. To get the site's
 version, rename yours in the list of files, and reload the page.
 """
-
-
 _PAGE = re.compile(r"((docs|course)/.*|README)\.md")
 _LINK = re.compile(r"(?<=\]\()([^)#:]+)\.md(?=[)#])")
 
@@ -34,9 +32,8 @@ def live_files(handouts: Mapping[str, bytes]) -> dict[str, bytes]:
 
     Markdown pages become notebooks, because JupyterLite would show only their source.
     """
-    first = min(name for name in handouts if re.fullmatch(r"lectures/[^/]*\.ipynb", name))
     files = {}
-    for name, data in {**handouts, "README.md": _README.format(first=first).encode()}.items():
+    for name, data in {**handouts, "README.md": _README.encode()}.items():
         if _PAGE.fullmatch(name):
             page = v4.new_notebook(cells=[v4.new_markdown_cell(decode(data)[0], id="page")])
             files[f"{name.removesuffix('.md')}.ipynb"] = _for_the_browser(name, page)
