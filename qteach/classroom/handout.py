@@ -28,7 +28,7 @@ class Handout:
                 top, _, rest = name.partition("/")
                 if top == "assignments":
                     write_whole(stage / "release" / rest, data)
-                else:
+                elif top in ("lectures", "docs", "course"):
                     write_whole(stage / "reading" / name, data)
             for assignment in self.assignments:
                 self.exchange.release_assignment(stage, assignment)
