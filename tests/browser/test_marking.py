@@ -157,6 +157,19 @@ def test_formgrader_shows_our_mark_and_we_show_its_change(tabs, address, graded)
     assert ticks(page) == ["false"] * 3
 
 
+def test_formgrader_forgets_what_it_read_before_we_changed_it(tabs, address, graded):
+    with open_book(graded) as book:
+        submission = book.gradebook.find_submission_notebook(NAME, NAME, "ada").id
+    formgrader, page = tabs.new_page(), visit(tabs, address, "ada")
+    for comment in ("One", "Two", "Three"):  # Python's collector may clear its memory by chance.
+        page.locator("#comment").fill(comment)
+        assert stored(page, graded)["ada"][1] == comment
+        formgrader.goto(
+            urlsplit(address)._replace(path=f"/formgrader/submissions/{submission}/").geturl()
+        )
+        expect(formgrader.locator("#explain-comment")).to_have_value(comment, timeout=20_000)
+
+
 @pytest.mark.parametrize(("key", "score"), [("g", 1), ("h", 3)])
 def test_a_second_tab_asks_before_it_overwrites(tabs, address, graded, key, score):
     first, second = visit(tabs, address, "bob"), visit(tabs, address, "bob")

@@ -15,6 +15,7 @@ from tornado import web
 
 from qteach.classroom.course import Course, CourseError
 from qteach.classroom.marking.desk import ChangedMeanwhile, Desk, Mark, open_desk
+from qteach.classroom.marking.formgrader import keep_formgrader_fresh
 
 _STATIC = Path(__file__).parent / "static"
 _TYPES = {".html": "text/html", ".css": "text/css", ".js": "text/javascript"}
@@ -125,6 +126,7 @@ def _jupyter_server_extension_points() -> list[dict[str, str]]:
 
 def _load_jupyter_server_extension(server: ServerApp) -> None:
     server.web_app.settings["qteach_course"] = Course(Path(server.root_dir))
+    keep_formgrader_fresh(server.web_app)
     base = re.escape(server.base_url)  # On a hub it is /user/NAME/.
     server.web_app.add_handlers(  # type: ignore[no-untyped-call]
         ".*",
