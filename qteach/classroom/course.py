@@ -77,6 +77,11 @@ class Course:
             raise CourseError(f"There is no assignment {wanted!r}. Choose from: {choices}.")
         return fits[0]
 
+    def assignments_called(self, wanted: list[str]) -> list[str]:
+        """The same for several, in order. Each may be a list such as "3,4"."""
+        names = (name.strip() for names in wanted for name in names.split(","))
+        return sorted(set(map(self.assignment_called, names)))
+
     def assignment_names(self) -> list[str]:
         return sorted({file.parts[0] for file in self.solution_files() if file.suffix == ".ipynb"})
 

@@ -15,8 +15,7 @@ class Handout:
 
     def __init__(self, course: Course, assignments: list[str]) -> None:
         course.require_solutions("Releasing")
-        wanted = [name.strip() for names in assignments for name in names.split(",")]
-        self.assignments = sorted({course.assignment_called(name) for name in wanted})
+        self.assignments = course.assignments_called(assignments)
         self.exchange = Exchange(course)
 
     def write(self, files: Mapping[str, bytes]) -> str:

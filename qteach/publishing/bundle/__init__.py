@@ -19,9 +19,7 @@ class Bundle:
     def __init__(self, course: Course, path: Path, assignments: list[str]) -> None:
         course.require_solutions("Releasing")
         self.course, self.path = course, path.expanduser()
-        wanted = [name.strip() for names in assignments for name in names.split(",")]
-        chosen = {course.assignment_called(name) for name in wanted}
-        self.assignments = sorted(chosen or course.assignment_names())
+        self.assignments = course.assignments_called(assignments) or course.assignment_names()
         if self.path.is_dir():
             raise CourseError(f"{path} is a folder. --bundle takes a file, such as week4.zip.")
         if self.path.suffix.lower() != ".zip":
